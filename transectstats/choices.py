@@ -1,0 +1,47 @@
+"""The fixed vocabulary of options, each with its default first. Needs no numpy."""
+
+from collections.abc import Sequence
+
+from .errors import TransectaError
+
+KERNELS = (
+    "exponential",
+    "gaussian",
+    "spherical",
+    "matern32",
+    "matern52",
+    "matern",
+    "cubic",
+    "circular",
+    "cauchy",
+)
+FIT_KERNELS = (*KERNELS, "auto")
+SERIALS = ("auto", "none", "ar1", "arma")
+LAGS = ("rank", "time")
+METHODS = ("plc", "ml", "reml", "ols", "wls")
+TRANSFORMS = ("none", "log", "boxcox")
+TRENDS = ("constant", "linear", "quadratic")
+ROUTES = ("auto", "exact", "approximate")
+INTERVALS = ("profile", "bootstrap", "block", "none")
+ESTIMATORS = ("classical", "robust")
+
+SERIAL_AT_TARGET = ("nearest", "filter")
+FOLDS = ("point", "transect")
+
+PATTERNS = ("free", "straight", "zigzag", "meander", "systematic_parallel", "systematic_zigzag")
+OPTIMISERS = ("gradient", "annealing", "powell")
+CRITERIA = ("d_optimal", "mean_variance")
+
+LATTICE_MODELS = ("car", "sar")
+CONTIGUITIES = ("queen", "rook")
+TEST_VARIANTS = ("moran", "matheron", "geary", "lmr")
+
+STRUCTURES = ("spatial", "opportunistic", "persistent", "trend", "progressive")
+
+DEFAULT_SEED = 1
+
+
+def require_choice(what: str, value: object, choices: Sequence[str]) -> None:
+    """Refuse a value that is not among the choices."""
+    if value not in choices:
+        raise TransectaError(f"{value!r} is not a known {what}. Use one of: {', '.join(choices)}.")

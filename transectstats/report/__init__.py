@@ -1,0 +1,1 @@
+"""Self-contained HTML reports: ``page`` builds them, and each other module writes one kind."""

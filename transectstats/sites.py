@@ -1,0 +1,50 @@
+"""Where and when samples are taken: all that a covariance needs to know."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """Positions and their place in the sampling order.
+
+    Attributes
+    ----------
+    xy : (n, d) coordinates in metres.
+    rank : (n,) integer place in the sampling order; a dropped sample leaves a gap.
+    transect : (n,) integer code of the transect, or None.
+    elapsed : (n,) time in seconds, or in the units of a numeric order field, or None.
+    """
+
+    xy: np.ndarray
+    rank: np.ndarray
+    transect: np.ndarray | None = None
+    elapsed: np.ndarray | None = None
+
+    @classmethod
+    def in_order(cls, xy: np.ndarray, transect: np.ndarray | None = None) -> Sites:
+        """Sites visited in the order given."""
+        points = np.asarray(xy, dtype=float).reshape(len(xy), -1)
+        return cls(points, np.arange(len(points)), transect)
+
+    def __len__(self) -> int:
+        return len(self.xy)
+
+    def take(self, index: np.ndarray | slice) -> Sites:
+        """A subset, which keeps its ranks and so its gaps."""
+        return Sites(
+            self.xy[index],
+            self.rank[index],
+            None if self.transect is None else self.transect[index],
+            None if self.elapsed is None else self.elapsed[index],
+        )
+
+    @property
+    def diameter(self) -> float:
+        """Diagonal of the bounding box along the principal axes, so rotation leaves it alone."""
+        centred = self.xy - self.xy.mean(axis=0)
+        axes = np.linalg.eigh(centred.T @ centred)[1]
+        return float(np.linalg.norm(np.ptp(centred @ axes, axis=0)))

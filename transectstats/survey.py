@@ -1,0 +1,56 @@
+"""A survey, checked once and then trusted."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from .errors import TransectaError
+from .sites import Sites
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """Finite samples, sorted into sampling order. Build one with ``make_survey``.
+
+    Attributes
+    ----------
+    sites : positions in metres, ranks, transects and times.
+    values : (n,) measurements, or None when only the positions matter.
+    name : what was measured.
+    covariates : (n,) arrays by name.
+    ordered : whether the user said what the order is, by an order or a transect column.
+    transect_labels : the user's label for each code in ``sites.transect``.
+    rows : (n,) index of each sample in the input, or None for 0 to n - 1.
+    warnings : what was dropped or looks wrong.
+    """
+
+    sites: Sites
+    values: np.ndarray | None = None
+    name: str = "value"
+    covariates: Mapping[str, np.ndarray] = field(default_factory=dict)
+    ordered: bool = False
+    transect_labels: tuple[str, ...] = ()
+    rows: np.ndarray | None = None
+    warnings: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.sites)
+
+    def measured(self) -> np.ndarray:
+        """The values, for work that cannot do without them."""
+        if self.values is None:
+            raise TransectaError("This needs measured values. Choose the field that holds them.")
+        return self.values
+
+    def take(self, index: np.ndarray) -> Survey:
+        """A subset, which keeps the gaps in the sampling order."""
+        return replace(
+            self,
+            sites=self.sites.take(index),
+            values=None if self.values is None else self.values[index],
+            covariates={name: column[index] for name, column in self.covariates.items()},
+            rows=(np.arange(len(self)) if self.rows is None else self.rows)[index],
+        )

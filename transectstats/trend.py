@@ -1,0 +1,81 @@
+"""The mean of the model: a constant, a polynomial in the coordinates, and covariates."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from .choices import TRENDS, require_choice
+from .errors import TransectaError
+from .survey import Survey
+
+
+@dataclass(frozen=True)
+class Trend:
+    """Which terms the mean has. Their coefficients are estimated from each survey."""
+
+    surface: str = "constant"
+    covariates: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        require_choice("trend", self.surface, TRENDS)
+        object.__setattr__(self, "covariates", tuple(self.covariates))
+
+    @property
+    def is_constant(self) -> bool:
+        return self.surface == "constant" and not self.covariates
+
+
+class TrendBasis:
+    """A trend's design matrix, with columns centred and scaled on one survey.
+
+    The first column is the constant, so its coefficient is the trend's mean over the samples.
+    """
+
+    def __init__(self, trend: Trend, survey: Survey) -> None:
+        self.trend = trend
+        self._origin = survey.sites.xy.mean(axis=0)
+        axes = range(len(self._origin))
+        self._products = [
+            product
+            for degree in range(1, TRENDS.index(trend.surface) + 1)
+            for product in combinations_with_replacement(axes, degree)
+        ]
+        letters = "xyz" if len(axes) <= 3 else [f"x{axis + 1}" for axis in axes]
+        surface_terms = ("*".join(letters[axis] for axis in term) for term in self._products)
+        self.terms = ("mean", *surface_terms, *trend.covariates)
+
+        raw = self._raw(survey.sites.xy, survey.covariates)
+        self.centres, self.spreads = raw.mean(axis=0), raw.std(axis=0)
+        self.centres[0], self.spreads[0] = 0.0, 1.0
+        varies = self.spreads > 1e-12 * np.abs(self.centres)
+        self.matrix = (raw - self.centres) / np.where(varies, self.spreads, np.inf)
+        self._require_independent_terms()
+
+    def at(self, xy: np.ndarray, covariates: Mapping[str, np.ndarray]) -> np.ndarray:
+        """The (m, terms) design matrix at other places."""
+        return (self._raw(xy, covariates) - self.centres) / self.spreads
+
+    def _raw(self, xy: np.ndarray, covariates: Mapping[str, np.ndarray]) -> np.ndarray:
+        missing = [name for name in self.trend.covariates if name not in covariates]
+        if missing:
+            raise TransectaError(
+                f"The model's trend uses the covariate {missing[0]!r}, which was not given. "
+                "Supply it, or fit a model without it."
+            )
+        centred = xy - self._origin
+        surface = [centred[:, list(product)].prod(axis=1) for product in self._products]
+        columns = [covariates[name] for name in self.trend.covariates]
+        return np.column_stack([np.ones(len(xy)), *surface, *columns])
+
+    def _require_independent_terms(self) -> None:
+        for count, term in enumerate(self.terms[1:], start=2):
+            tolerance = 1e-7 * np.sqrt(len(self.matrix))
+            if np.linalg.matrix_rank(self.matrix[:, :count], tolerance) < count:
+                raise TransectaError(
+                    f"The trend term {term!r} is constant over the samples, or repeats the other "
+                    "terms. Remove it, or choose a simpler trend."
+                )

@@ -1,0 +1,21 @@
+"""Numbers as people read them."""
+
+import math
+
+
+def number(value: float, digits: int = 4) -> str:
+    """A number to ``digits`` significant digits, with thousands separated and never rounded off."""
+    if math.isnan(value):
+        return "n/a"
+    if value == 0:
+        return "0"
+    if not 1e-4 <= abs(value) < 1e12:
+        return f"{value:.{digits}g}"
+    decimals = max(digits - 1 - math.floor(math.log10(abs(value))), 0)
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def sample_count(value: float) -> str:
+    """An effective number of samples: whole from ten up, where a decimal would be noise."""
+    return number(value, 2)
