@@ -1,4 +1,4 @@
-"""Numbers as people read them."""
+"""Numbers and text as people read them."""
 
 import math
 
@@ -19,3 +19,8 @@ def number(value: float, digits: int = 4) -> str:
 def sample_count(value: float) -> str:
     """An effective number of samples: whole from ten up, where a decimal would be noise."""
     return number(value, 2)
+
+
+def spreadsheet_text(text: str) -> str:
+    """Text for a CSV cell, with an apostrophe before what a spreadsheet would run as a formula."""
+    return f"'{text}" if text.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")) else text

@@ -1,0 +1,1 @@
+"""One thin Processing algorithm a file. The provider finds every module here."""

@@ -1,0 +1,137 @@
+"""Groups of parameters that several algorithms declare alike."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterExtent,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterMultipleLayers,
+)
+
+from ...transectstats import choices
+from ...ui.translation import tr
+from .form import Form
+
+MODEL_FILES = "Transecta models (*.json)"
+
+
+def add_points(form: Form) -> None:
+    form.layer(
+        "INPUT",
+        tr("Survey points"),
+        tr("One point for each sample, in any CRS. Distances are worked out in metres."),
+        ["point"],
+    )
+
+
+def add_survey(form: Form, field_optional: bool = False) -> None:
+    """What ``layers.read_survey`` reads."""
+    add_points(form)
+    form.field(
+        "FIELD",
+        tr("Measured value"),
+        tr("The field that holds what was measured. Samples with no value are left out."),
+        optional=field_optional,
+    )
+    add_order(form)
+
+
+def add_order(form: Form) -> None:
+    form.field(
+        "ORDER_FIELD",
+        tr("Sampling order"),
+        tr(
+            "A number, time or label that says in what order the samples were taken. "
+            "Station numbers may restart on each transect."
+        ),
+        optional=True,
+    )
+    form.field(
+        "TRANSECT_FIELD",
+        tr("Transect"),
+        tr("The field that names each sample's transect."),
+        optional=True,
+    )
+    form.field(
+        "TIME_OF_DAY_FIELD",
+        tr("Time of day"),
+        tr("Where the order field holds only the date, the field that holds the time."),
+        optional=True,
+        advanced=True,
+    )
+
+
+def add_model_file(form: Form, help: str, optional: bool = True) -> None:
+    label = tr("Model file")
+    form.add(
+        QgsProcessingParameterFile("MODEL", label, optional=optional, fileFilter=MODEL_FILES), help
+    )
+
+
+def add_model_output(form: Form) -> None:
+    form.file_output(
+        "OUTPUT_MODEL",
+        tr("Model file"),
+        tr("The model as a JSON file, which the other algorithms take."),
+        MODEL_FILES,
+    )
+
+
+def add_seed(form: Form) -> None:
+    form.number(
+        "SEED",
+        tr("Random seed"),
+        tr("The same seed gives the same result."),
+        default=choices.DEFAULT_SEED,
+        minimum=0,
+        integer=True,
+        advanced=True,
+    )
+
+
+def add_cell_size(form: Form) -> None:
+    form.number(
+        "CELL_SIZE",
+        tr("Cell size (m)"),
+        tr("The side of a raster cell, in metres. Left empty, about 60,000 cells cover the map."),
+        minimum=0,
+    )
+
+
+def add_map(form: Form) -> None:
+    """What ``rasters.read_grid`` and ``rasters.CovariateRasters`` read."""
+    form.layer(
+        "MASK",
+        tr("Mask"),
+        tr("Only cells whose centres lie in these polygons get a value."),
+        ["polygon"],
+        optional=True,
+    )
+    form.add(
+        QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True),
+        tr("The rectangle to map. Left empty, it is the mask's, or the samples' with a margin."),
+    )
+    add_cell_size(form)
+    form.add(
+        QgsProcessingParameterMultipleLayers(
+            "COVARIATE_RASTERS",
+            tr("Covariate rasters"),
+            QgsProcessing.SourceType.TypeRaster,
+            optional=True,
+        ),
+        tr(
+            "One raster for each covariate of the model, in the same units. They are matched by "
+            "name when the layers are named as the fields are, and otherwise by order."
+        ),
+        advanced=True,
+    )
+
+
+def add_restart(form: Form) -> None:
+    form.flag(
+        "RESTART",
+        tr("Serial part restarts on each transect"),
+        tr("Tick this if nothing carries over from the end of one transect to the next."),
+        advanced=True,
+    )

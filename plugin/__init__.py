@@ -1,0 +1,1 @@
+"""What QGIS loads: the entry class, the provider and the dependency check."""

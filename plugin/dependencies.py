@@ -1,0 +1,30 @@
+"""Which Python packages are absent, and how to get them on this system."""
+
+import sys
+from collections.abc import Iterable
+from importlib.util import find_spec
+
+
+def explain_missing(packages: Iterable[str]) -> str:
+    """A message for the user, or an empty string when every package is there."""
+    missing = [name for name in packages if not _is_installed(name)]
+    if not missing:
+        return ""
+    return (
+        f"This algorithm needs {' and '.join(missing)}, which QGIS's Python does not have. "
+        f"{_remedy(missing)} Then restart QGIS."
+    )
+
+
+def _is_installed(name: str) -> bool:
+    return sys.modules[name] is not None if name in sys.modules else find_spec(name) is not None
+
+
+def _remedy(missing: list[str]) -> str:
+    names = " ".join(missing)
+    if sys.platform == "win32":
+        return f"Open the OSGeo4W Shell from the Start menu and run: python -m pip install {names}."
+    if sys.platform == "darwin":
+        return f"In Terminal, run the Python inside QGIS.app with: -m pip install {names}."
+    system_names = " ".join(f"python3-{name}" for name in missing)
+    return f"Use your package manager; on Debian or Ubuntu: sudo apt install {system_names}."

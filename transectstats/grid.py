@@ -1,0 +1,91 @@
+"""Regular grids of square cells, north up, visited tile by tile."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .errors import TransectaError
+
+Bounds = tuple[float, float, float, float]  # west, south, east, north
+
+MOST_CELLS = 200_000_000
+TILE = 256
+_DEFAULT_CELLS = 60_000
+_MARGIN = 0.05
+
+
+def bounds_around(xy: np.ndarray) -> Bounds:
+    """The points' bounding box with a margin, which gives a straight transect some width."""
+    margin = _MARGIN * float(np.ptp(xy, axis=0).max()) or 1.0
+    (west, south), (east, north) = xy.min(axis=0) - margin, xy.max(axis=0) + margin
+    return float(west), float(south), float(east), float(north)
+
+
+def _round_up(size: float) -> float:
+    """The next size that a person would choose."""
+    decade = 10.0 ** math.floor(math.log10(size))
+    return next(step * decade for step in (1, 1.5, 2, 2.5, 3, 4, 5, 8, 10) if step * decade >= size)
+
+
+@dataclass(frozen=True)
+class Tile:
+    row: int
+    column: int
+    rows: int
+    columns: int
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cells counted from the north-west corner, which is at (``west``, ``north``)."""
+
+    west: float
+    north: float
+    cell_size: float
+    columns: int
+    rows: int
+
+    @classmethod
+    def covering(cls, bounds: Bounds, cell_size: float | None = None) -> Grid:
+        """The smallest grid over the bounds, by default of about 60,000 cells."""
+        west, south, east, north = map(float, bounds)
+        width, height = east - west, north - south
+        if not (0 < width < math.inf and 0 < height < math.inf):
+            raise TransectaError("The extent has no area. Give one with a width and a height.")
+        if cell_size is None:
+            cell_size = _round_up(math.sqrt(width * height / _DEFAULT_CELLS))
+        if not 0 < cell_size < math.inf:
+            raise TransectaError(f"The cell size is {cell_size:g}. Give a size above zero.")
+        # The tolerance keeps an extent of a whole number of cells from gaining another.
+        columns, rows = (max(np.ceil(side / cell_size - 1e-6), 1) for side in (width, height))
+        if columns > MOST_CELLS / rows:
+            enough = _round_up(1.01 * math.sqrt(width * height / MOST_CELLS))
+            raise TransectaError(
+                f"A cell size of {cell_size:g} gives {columns:,.0f} by {rows:,.0f} cells, over the "
+                f"limit of 200 million. Cell sizes are in metres: use {enough:g} or more, or a "
+                "smaller extent."
+            )
+        return cls(west, north, cell_size, int(columns), int(rows))
+
+    @property
+    def bounds(self) -> Bounds:
+        east = self.west + self.columns * self.cell_size
+        return self.west, self.north - self.rows * self.cell_size, east, self.north
+
+    def tiles(self) -> Iterator[Tile]:
+        for row in range(0, self.rows, TILE):
+            for column in range(0, self.columns, TILE):
+                yield Tile(
+                    row, column, min(TILE, self.rows - row), min(TILE, self.columns - column)
+                )
+
+    def centres(self, tile: Tile | None = None) -> np.ndarray:
+        """(cells, 2) coordinates, row by row, of a tile or of the whole grid."""
+        tile = tile or Tile(0, 0, self.rows, self.columns)
+        x = self.west + (tile.column + np.arange(tile.columns) + 0.5) * self.cell_size
+        y = self.north - (tile.row + np.arange(tile.rows) + 0.5) * self.cell_size
+        return np.column_stack([np.tile(x, tile.rows), np.repeat(y, tile.columns)])

@@ -1,0 +1,107 @@
+"""Model files: frozen dataclasses as versioned JSON, checked entry by entry on the way in.
+
+A dataclass's fields are therefore part of the file format: changing them needs a new
+``format_version``, and a migration in ``_body``.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import math
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ..errors import TransectaError
+from .staging import write_text
+
+FORMAT_VERSION = 1
+_MAKERS = {"covariance": "fit or definemodel", "hurdle": "hurdlefit or hurdlecompare"}
+_SCALARS = {"float": (int, float), "int": (int,), "str": (str,), "bool": (bool,)}
+
+Record = TypeVar("Record")
+
+
+def write_record(path: str | Path, kind: str, record: Any) -> None:
+    """Write a dataclass of numbers, text, tuples, mappings and dataclasses, atomically."""
+    content = {"format_version": FORMAT_VERSION, "kind": kind, **dataclasses.asdict(record)}
+    write_text(path, json.dumps(content, indent=1, allow_nan=False, ensure_ascii=False) + "\n")
+
+
+def read_record(path: str | Path, kind: str, shape: type[Record]) -> Record:
+    """Read what ``write_record`` wrote, or refuse by naming the entry at fault."""
+    try:
+        content = json.loads(Path(path).read_bytes())
+    except OSError as error:
+        raise TransectaError(
+            f"The model file {path} cannot be read: {error.strerror}. Check its path."
+        ) from None
+    except (ValueError, RecursionError) as error:
+        raise TransectaError(
+            f"The model file {path} is cut short or is not JSON ({error}). Save the model again."
+        ) from None
+    try:
+        return _record(_body(content, kind), shape, "")
+    except TransectaError as error:
+        raise TransectaError(f"The model file {path} cannot be used. {error}") from None
+
+
+def _body(content: Any, kind: str) -> dict[str, Any]:
+    version = content.pop("format_version", None) if isinstance(content, dict) else None
+    if type(version) is not int or version < 1:
+        raise _fault("format_version", "is missing or is not a version number")
+    if version > FORMAT_VERSION:
+        raise TransectaError(
+            f"Its format_version is {version}, and this Transecta reads up to {FORMAT_VERSION}. "
+            "Update Transecta."
+        )
+    found = content.pop("kind", None)
+    if found != kind:
+        raise TransectaError(f"Its kind is {found!r}, not {kind!r}. Use one from {_MAKERS[kind]}.")
+    return content
+
+
+def _fault(entry: str, problem: str) -> TransectaError:
+    return TransectaError(f"The entry {entry!r} {problem}. Correct it, or save the model again.")
+
+
+def _record(content: Any, shape: Any, entry: str) -> Any:
+    if not isinstance(content, dict):
+        raise _fault(entry, "is not a group of entries")
+    # Annotations are read as text because Python 3.9 cannot evaluate ``float | None``.
+    kinds = {field.name: str(field.type) for field in dataclasses.fields(shape)}
+    prefix = f"{entry}." if entry else ""
+    for name in sorted(content.keys() ^ kinds.keys()):
+        raise _fault(prefix + name, "is missing" if name in kinds else "is not known")
+    scope = vars(sys.modules[shape.__module__])
+    values = {name: _value(content[name], kinds[name], scope, prefix + name) for name in kinds}
+    try:
+        return shape(**values)
+    except TransectaError as error:
+        raise TransectaError(f"In the entry {entry or 'model'!r}: {error}") from None
+
+
+def _value(content: Any, kind: str, scope: Mapping[str, Any], entry: str) -> Any:
+    if kind.endswith(" | None"):
+        return None if content is None else _value(content, kind[: -len(" | None")], scope, entry)
+    if kind.startswith("tuple["):
+        if not isinstance(content, list):
+            raise _fault(entry, "is not a list")
+        inner = kind[len("tuple[") : -len(", ...]")]
+        return tuple(_value(item, inner, scope, entry) for item in content)
+    if kind.startswith("Mapping["):
+        if not isinstance(content, dict):
+            raise _fault(entry, "is not a group of entries")
+        inner = kind[len("Mapping[str, ") : -1]
+        return {key: _value(item, inner, scope, f"{entry}.{key}") for key, item in content.items()}
+    if kind not in _SCALARS:
+        return _record(content, scope[kind], entry)
+    if type(content) not in _SCALARS[kind]:
+        raise _fault(entry, f"is {str(content)[:40]!r}, not of type {kind}")
+    if kind != "float":
+        return content
+    if abs(content) > sys.float_info.max or math.isnan(content):
+        raise _fault(entry, "is not a finite number")
+    return float(content)
