@@ -1,0 +1,1 @@
+"""Timings and long simulation studies. Run one as ``python -m benchmarks.NAME``."""
