@@ -1,11 +1,39 @@
 """Fixtures for the whole suite. Only tests that ask for ``run`` or ``qgis_app`` need QGIS."""
 
 import os
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
+
+_NUMERICAL = {"stats", "real"}
+
+
+def pytest_addoption(parser):
+    parser.addoption("--without-qgis", action="store_true", help="run the numerical tests only")
+
+
+def pytest_ignore_collect(collection_path, config):
+    if config.getoption("--without-qgis") and collection_path.name.startswith("test_"):
+        folder = collection_path.relative_to(ROOT / "tests").parts[0]
+        return folder not in _NUMERICAL or collection_path.stem.endswith("_qgis") or None
+    return None
+
+
+def pytest_report_header():
+    """Which versions this run is about."""
+    found = []
+    for name in ("numpy", "scipy", "shapely", "matplotlib", "rasterio", "pyproj"):
+        with suppress(PackageNotFoundError):
+            found.append(f"{name} {version(name)}")
+    with suppress(ImportError):
+        from qgis.core import Qgis
+
+        found.append(f"QGIS {Qgis.QGIS_VERSION}")
+    return ", ".join(found)
 
 
 @pytest.fixture(scope="session")

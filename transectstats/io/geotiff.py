@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Callable
+from typing import Any, Callable
 
 import numpy as np
 
@@ -103,7 +103,7 @@ def _with_gdal(
         check(dataset.WriteRaster(*window, bands.tobytes()) == gdal.CE_None)
 
     options = [f"{name.upper()}={value}" for name, value in _OPTIONS.items()]
-    dataset = None
+    dataset: Any = None
     try:
         dataset = gdal.GetDriverByName("GTiff").Create(
             str(path), grid.columns, grid.rows, len(band_names), gdal.GDT_Float32, options

@@ -28,7 +28,7 @@ def time_readings(texts: Sequence[str]) -> list[np.ndarray] | None:
         match = _MOMENT.fullmatch(text.strip().lower())
         if match is None:
             return None
-        days.append(match.group("first", "middle", "last"))
+        days.append((match["first"], match["middle"], match["last"]))
         seconds.append(_seconds_of_day(match))
     distinct = set(days)
     if (None, None, None) in distinct:
