@@ -1,0 +1,72 @@
+"""Reads stations and lines as the routes and tracks of a field pack."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...transectstats.errors import TransectaError
+from ...transectstats.fieldpack import Route, make_routes
+from ...transectstats.fieldpack.gpx import Track
+from ...transectstats.intake import make_survey
+from ...transectstats.ordering import label_codes
+from .frame import Frame, is_defined
+from .job import Job
+from .layers import plain_value, read_points
+
+
+def read_routes(job: Job) -> tuple[list[Route], Frame]:
+    """The stations of ``INPUT``, in the order in which a fit would take them."""
+    roles = {
+        "order": _field(job, "ORDER_FIELD", "seq"),
+        "transect": _field(job, "TRANSECT_FIELD", "transect"),
+        "time_of_day": job.text("TIME_OF_DAY_FIELD"),
+    }
+    roles = {role: field for role, field in roles.items() if field}
+    name_field = job.text("NAME_FIELD")
+    table = read_points(job, "INPUT", [*roles.values(), *filter(None, [name_field])])
+    if not is_defined(table.crs):
+        raise TransectaError(
+            f"{job.label('INPUT')} has no CRS, so its longitudes and latitudes are unknown. "
+            "Assign the CRS that the coordinates are in, and run again."
+        )
+    frame = Frame.around(job, table.xy, table.crs)
+    survey = make_survey(
+        frame.to_metres(table.xy, table.crs),
+        **{role: table.columns[field] for role, field in roles.items()},
+    )
+    job.warn(survey.warnings)
+    job.progress(0.01)
+    transects, names = None, None
+    if survey.sites.transect is not None:
+        transects = [survey.transect_labels[code] for code in survey.sites.transect]
+    if name_field:
+        codes, labels = label_codes(table.columns[name_field])
+        names = [labels[code] for code in codes[survey.rows]]
+    return make_routes(frame.lonlat(survey.sites.xy), transects, names), frame
+
+
+def read_tracks(job: Job, frame: Frame) -> list[Track]:
+    """The lines of ``LINES``, named by their ``transect`` field or else numbered."""
+    job.require_packages("shapely")
+    from ...transectstats.geometry import parts
+    from .shapes import read_shapes
+
+    shapes = read_shapes(job, "LINES", "line", frame)
+    index = shapes.features[0].fields().lookupField("transect")
+    tracks: list[Track] = []
+    for number, (feature, line) in enumerate(zip(shapes.features, shapes.geometries), start=1):
+        job.progress(0.0)
+        label = plain_value(feature[index]) if index >= 0 else None
+        places = [frame.lonlat(np.array(part.coords)) for part in parts(line, "LineString")]
+        tracks.append((f"Line {number if label is None else label}", places))
+    return tracks
+
+
+def _field(job: Job, parameter: str, usual: str) -> str:
+    """The field that was chosen, or else the one of the usual name, if the layer has it."""
+    if job.given(parameter):
+        return job.text(parameter)
+    if job.source("INPUT").fields().lookupField(usual) < 0:
+        return ""
+    job.info(f"{job.label(parameter)} was not chosen, so the field {usual!r} is used.")
+    return usual

@@ -1,0 +1,48 @@
+"""Where the labels of stations go on a page.
+
+A general labelling engine prefers the upper right of a point, which on a line of close stations
+is nearer the next one. Here a label goes square to the line, or on the outside of a bend.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+_GAP = 1.5  # from a station to the edge of its label
+_REACH = 2.0  # over which a line's push on a label fades
+_SAMPLES = 300
+_ANGLES = np.radians(np.arange(0, 360, 15))
+_DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+# Keeps labels on one side of a straight line.
+_HABIT = 1 - 0.05 * _DIRECTIONS @ (0.53, 0.85)
+
+
+def place_labels(
+    anchors: np.ndarray, sizes: np.ndarray, paths: Sequence[np.ndarray], frame: np.ndarray
+) -> np.ndarray:
+    """The (n, 2) centres of labels of ``sizes`` beside ``anchors``, clear of lines and each other.
+
+    All is in millimetres from the lower left corner of a map whose size is ``frame``.
+    """
+    lines = np.vstack([_sampled(path) for path in paths])
+    halves = sizes / 2
+    centres = np.empty_like(anchors)
+    for place, (anchor, half) in enumerate(zip(anchors, halves)):
+        options = anchor + _DIRECTIONS * (_GAP + np.abs(_DIRECTIONS) @ half)[:, np.newaxis]
+        push = np.exp(-np.linalg.norm(options[:, np.newaxis] - lines, axis=-1) / _REACH).sum(axis=1)
+        # The distance to the anchor varies with the direction, and must not sway the choice.
+        push *= np.exp(np.linalg.norm(options - anchor, axis=1) / _REACH) * _HABIT
+        shared = half + halves[:place] + 0.3 - np.abs(options[:, np.newaxis] - centres[:place])
+        overlap = np.maximum(shared, 0).prod(axis=-1).sum(axis=1)
+        outside = np.maximum(np.abs(options - frame / 2) + half - frame / 2, 0).sum(axis=1)
+        centres[place] = options[np.lexsort([push, overlap, outside])[0]]
+    return centres
+
+
+def _sampled(path: np.ndarray) -> np.ndarray:
+    """Points about half a millimetre apart along a path, or fewer along a long one."""
+    along = np.concatenate([[0], np.hypot(*np.diff(path, axis=0).T).cumsum()])
+    stops = np.linspace(0, along[-1], min(int(2 * along[-1]) + 2, _SAMPLES))
+    return np.column_stack([np.interp(stops, along, axis) for axis in path.T])

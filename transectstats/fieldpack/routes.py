@@ -1,0 +1,134 @@
+"""Turns stations into routes of named waypoints."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import TransectaError
+from .sailing import legs, wrapped
+
+MOST_STATIONS = 100_000
+_SAME_PLACE = 0.01  # metres
+
+
+class Waypoint(NamedTuple):
+    """A station. ``station`` counts along its transect and ``seq`` through the whole survey.
+
+    ``course`` (degrees true) and ``distance`` (metres) lead to the next waypoint, which after
+    the end of a route is the start of the next. Both are None at the very end.
+    """
+
+    name: str
+    transect: str
+    station: int
+    seq: int
+    longitude: float
+    latitude: float
+    course: float | None
+    distance: float | None
+
+
+@dataclass(frozen=True)
+class Route:
+    """The waypoints of one transect, in visiting order."""
+
+    name: str
+    waypoints: tuple[Waypoint, ...]
+
+    @property
+    def length(self) -> float:
+        """Metres from the first waypoint to the last."""
+        return sum(waypoint.distance or 0.0 for waypoint in self.waypoints[:-1])
+
+    @property
+    def transit(self) -> float:
+        """Metres from the last waypoint to the start of the next route."""
+        return self.waypoints[-1].distance or 0.0
+
+
+def make_routes(
+    lonlat: np.ndarray, transects: Sequence[str] | None = None, names: Sequence[str] | None = None
+) -> list[Route]:
+    """A route for each unbroken run of stations on one transect.
+
+    Parameters
+    ----------
+    lonlat : (n, 2) WGS 84 longitudes and latitudes, in visiting order.
+    transects : each station's transect label. Without them there is a single route.
+    names : each waypoint's name. By default the fifth station of transect 3 is ``T03-05``.
+    """
+    places = _checked(lonlat)
+    labels = ["1"] * len(places) if transects is None else list(transects)
+    if any(len(column) != len(places) for column in (labels, names) if column is not None):
+        raise TransectaError(f"Give a transect and a name for each of the {len(places)} stations.")
+    if names is not None:
+        _require_distinct(names)
+    stems = _route_names(labels)
+    width = max(len(str(max(Counter(labels).values()))), 2)
+    ahead = [
+        (course if distance > _SAME_PLACE else None, distance)
+        for course, distance in np.column_stack(legs(places)).tolist()
+    ] + [(None, None)]
+
+    visited: Counter[str] = Counter()
+    waypoints = []
+    for row, (label, (longitude, latitude)) in enumerate(zip(labels, places.tolist())):
+        visited[label] += 1
+        station = visited[label]
+        name = f"{stems[label]}-{station:0{width}d}" if names is None else names[row]
+        waypoints.append(Waypoint(name, label, station, row + 1, longitude, latitude, *ahead[row]))
+
+    routes = []
+    for label, group in groupby(waypoints, key=lambda waypoint: waypoint.transect):
+        run = tuple(group)
+        resumed = f" from {run[0].station}" if run[0].station > 1 else ""
+        routes.append(Route(stems[label] + resumed, run))
+    return routes
+
+
+def _checked(lonlat: np.ndarray) -> np.ndarray:
+    places = np.array(lonlat, dtype=float)
+    if len(places) > MOST_STATIONS:
+        raise TransectaError(
+            f"There are {len(places):,} stations, over the limit of {MOST_STATIONS:,} for a field "
+            "pack. Select those of one trip."
+        )
+    is_table = places.ndim == 2 and places.shape[1] == 2 and len(places)
+    if not (is_table and (np.abs(places) <= (360, 90)).all()):
+        raise TransectaError("Waypoints need a longitude and a latitude each, in degrees.")
+    # Rounded first, so that no writer can round a longitude up to 180, which GPX forbids.
+    places[:, 0] = wrapped(places[:, 0].round(8))
+    return places
+
+
+def _require_distinct(names: Sequence[str]) -> None:
+    """A GPS keeps one waypoint of each name, whatever its case."""
+    counts = Counter(name.casefold() for name in names)
+    for name in names:
+        if not name or counts[name.casefold()] > 1:
+            fault = f"Several stations are named {name!r}" if name else "A station has no name"
+            raise TransectaError(
+                f"{fault}. Give each its own name, or leave the name field unset to number them."
+            )
+
+
+def _route_names(labels: Sequence[str]) -> dict[str, str]:
+    """Numbers become T01, T02 and so on, which sort properly on a GPS. Other labels stay."""
+    distinct = list(dict.fromkeys(labels))
+    numbers = {label for label in distinct if re.fullmatch("[0-9]+", label)}
+    width = max([2, *map(len, numbers)])
+    names, taken = {}, set()
+    for label in distinct:
+        name = f"T{label.zfill(width)}" if label in numbers else label or "Unnamed"
+        while name.casefold() in taken:
+            name += "_"
+        names[label] = name
+        taken.add(name.casefold())
+    return names

@@ -1,0 +1,48 @@
+"""Writes the field sheet: a CSV file to fill in and analyse."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TextIO
+
+from ..io.staging import Staging
+from ..wording import spreadsheet_text
+from .routes import Route, Waypoint
+
+# From a column of this name GDAL takes the geometry, its type and its CRS, so the sheet opens in
+# QGIS as points under any file name and with no companion files.
+_GEOMETRY = "_WKT_POINT_EPSG_4326"
+_COLUMNS = (
+    *("waypoint", "transect", "station", "seq", "value", "notes"),
+    *("longitude", "latitude", "course", "distance", _GEOMETRY),
+)
+
+
+def write_sheet(routes: Sequence[Route], path: str | Path) -> None:
+    """Write a row for each waypoint, in visiting order, with ``value`` and ``notes`` empty."""
+    with Staging() as staging, _open(staging.reserve(path)) as stream:
+        writer = csv.DictWriter(stream, _COLUMNS)
+        writer.writeheader()
+        writer.writerows(_row(waypoint) for route in routes for waypoint in route.waypoints)
+
+
+def _open(path: Path) -> TextIO:
+    """With a byte-order mark, which Excel needs to read accents."""
+    return path.open("w", encoding="utf-8-sig", newline="")
+
+
+def _row(waypoint: Waypoint) -> dict[str, object]:
+    longitude, latitude = f"{waypoint.longitude:.8f}", f"{waypoint.latitude:.8f}"
+    return {
+        "waypoint": spreadsheet_text(waypoint.name),
+        "transect": spreadsheet_text(waypoint.transect),
+        "station": waypoint.station,
+        "seq": waypoint.seq,
+        "longitude": longitude,
+        "latitude": latitude,
+        "course": None if waypoint.course is None else round(waypoint.course, 1) % 360,
+        "distance": None if waypoint.distance is None else round(waypoint.distance, 1),
+        _GEOMETRY: f"POINT ({longitude} {latitude})",
+    }

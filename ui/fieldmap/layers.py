@@ -1,0 +1,177 @@
+"""The styled layers of the printed maps, which still read when printed in grey."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from qgis.core import (
+    Qgis,
+    QgsFeature,
+    QgsFeatureRenderer,
+    QgsFillSymbol,
+    QgsGeometry,
+    QgsLineString,
+    QgsLineSymbol,
+    QgsMapLayer,
+    QgsMarkerLineSymbolLayer,
+    QgsMarkerSymbol,
+    QgsNullSymbolRenderer,
+    QgsPalLayerSettings,
+    QgsPoint,
+    QgsSingleSymbolRenderer,
+    QgsSymbol,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+    QgsWkbTypes,
+)
+
+from ...transectstats.fieldpack import Route
+from ...transectstats.fieldpack.gpx import Track
+from ...transectstats.fieldpack.labels import place_labels
+from ...transectstats.fieldpack.pages import Page
+from .chart import Chart, View
+from .lettering import shortened, text_format, text_width
+
+_BOLD, _FAINT, _PLANNED, _START = "#003f7f", "#8c8c8c", "#f5c98a", "#2fbf71"
+_LONGEST_LABEL, _LABEL_HEIGHT, _ARROW_GAP = 30.0, 2.6, 30.0  # millimetres
+
+
+def survey_layers(
+    chart: Chart, routes: Sequence[Route], tracks: Sequence[Track]
+) -> list[QgsVectorLayer]:
+    """What every page shows faintly, from the top down: all routes, transits and given lines."""
+    transits = [(a.waypoints[-1], b.waypoints[0]) for a, b in zip(routes, routes[1:])]
+    given = [chart.project(part) for _, parts in tracks for part in parts]
+    return [
+        _lines(chart, [chart.places(route.waypoints) for route in routes], _pen(_FAINT, 0.3)),
+        _lines(chart, [chart.places(pair) for pair in transits], _pen(_FAINT, 0.3, "dash")),
+        _lines(chart, given, _pen(_PLANNED, 1.2)),
+    ]
+
+
+def page_layers(chart: Chart, page: Page, view: View) -> list[QgsVectorLayer]:
+    """What one page shows boldly, from the top down."""
+    paths = [chart.places(route.waypoints) for route in page.routes]
+    stations = chart.places(page.labels)
+    legs = [leg for path in paths for leg in _arrowed_legs(path, _ARROW_GAP * view.per_millimetre)]
+    return [
+        _labels(chart, view, stations, list(page.labels.values()), paths),
+        _points(chart, [path[0] for path in paths], _marker("square", _START, 2.2)),
+        _points(chart, stations, _marker("circle", "white", 1.6)),
+        _lines(chart, legs, _arrow()),
+        _lines(chart, paths, _pen(_BOLD, 0.45)),
+    ]
+
+
+def as_background(layer: QgsMapLayer) -> QgsMapLayer:
+    """A copy of a layer opened from a file, in its saved style, or else in a quiet one."""
+    copy = layer.clone()
+    _, has_style = copy.loadDefaultStyle()
+    if not has_style and isinstance(copy, QgsVectorLayer) and copy.isSpatial():
+        kinds = QgsWkbTypes.GeometryType
+        fill = {"color": "200,215,205,90", "outline_color": "#6b8070"}
+        symbols = {
+            kinds.PolygonGeometry: QgsFillSymbol.createSimple(fill),
+            kinds.LineGeometry: _pen("#7a6440", 0.4),
+        }
+        symbol = symbols.get(copy.geometryType(), _marker("cross2", _FAINT, 1.5))
+        copy.setRenderer(QgsSingleSymbolRenderer(symbol))
+    return copy
+
+
+def _arrowed_legs(path: np.ndarray, gap: float) -> list[np.ndarray]:
+    """The legs that get an arrow: about one in every ``gap`` along the path, and at least one."""
+    along = np.hypot(*np.diff(path, axis=0).T).cumsum()
+    if not along.any():
+        return []
+    count = min(int(along[-1] / gap) + 1, len(along))
+    chosen = np.unique(np.searchsorted(along, (np.arange(count) + 0.5) * along[-1] / count))
+    return [path[leg : leg + 2] for leg in chosen]
+
+
+def _pen(colour: str, width: float, style: str = "solid") -> QgsLineSymbol:
+    return QgsLineSymbol.createSimple(
+        {
+            "line_color": colour,
+            "line_width": str(width),
+            "line_style": style,
+            "capstyle": "flat",
+            "joinstyle": "round",
+        }
+    )
+
+
+def _marker(shape: str, colour: str, size: float) -> QgsMarkerSymbol:
+    outline = {"outline_color": _BOLD, "outline_width": "0.25"}
+    return QgsMarkerSymbol.createSimple(
+        {"name": shape, "color": colour, "size": str(size), **outline}
+    )
+
+
+def _arrow() -> QgsLineSymbol:
+    heads = QgsMarkerLineSymbolLayer.create({"placement": "centralpoint", "rotate": "1"})
+    heads.setSubSymbol(_marker("arrowhead", _BOLD, 2.6))
+    symbol = QgsLineSymbol()
+    symbol.changeSymbolLayer(0, heads)
+    return symbol
+
+
+def _lines(chart: Chart, paths: Iterable[np.ndarray], symbol: QgsSymbol) -> QgsVectorLayer:
+    rows = [(QgsGeometry(QgsLineString(*path.T.tolist())), "") for path in paths if len(path) > 1]
+    return _layer(chart, "LineString", rows, QgsSingleSymbolRenderer(symbol))
+
+
+def _points(chart: Chart, places: Iterable[np.ndarray], symbol: QgsSymbol) -> QgsVectorLayer:
+    rows = [(_point(place), "") for place in places]
+    return _layer(chart, "Point", rows, QgsSingleSymbolRenderer(symbol))
+
+
+def _point(place: np.ndarray) -> QgsGeometry:
+    return QgsGeometry(QgsPoint(*place.tolist()))
+
+
+def _labels(
+    chart: Chart, view: View, anchors: np.ndarray, labels: list[str], paths: list[np.ndarray]
+) -> QgsVectorLayer:
+    style = text_format(8, bold=True, halo=True)
+    texts = [shortened(label, style, _LONGEST_LABEL) for label in labels]
+    sizes = np.array([(text_width(text, style), _LABEL_HEIGHT) for text in texts])
+    on_paper = [(xy - view.corner) / view.per_millimetre for xy in (anchors, *paths)]
+    centres = view.corner + view.per_millimetre * place_labels(
+        on_paper[0], sizes, on_paper[1:], view.paper
+    )
+    layer = _layer(chart, "Point", zip(map(_point, centres), texts), QgsNullSymbolRenderer())
+    settings = QgsPalLayerSettings()
+    settings.fieldName = "label"
+    settings.setFormat(style)
+    settings.priority = 10
+    if hasattr(settings, "placementSettings"):
+        settings.placement = Qgis.LabelPlacement.OverPoint
+        overlaps = Qgis.LabelOverlapHandling.AllowOverlapIfRequired
+        settings.placementSettings().setOverlapHandling(overlaps)
+    else:
+        settings.placement = QgsPalLayerSettings.Placement.OverPoint
+        settings.displayAll = True
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
+    return layer
+
+
+def _layer(
+    chart: Chart, kind: str, rows: Iterable[tuple[QgsGeometry, str]], renderer: QgsFeatureRenderer
+) -> QgsVectorLayer:
+    options = QgsVectorLayer.LayerOptions(False)
+    options.skipCrsValidation = True
+    layer = QgsVectorLayer(f"{kind}?field=label:string(0)", kind, "memory", options)
+    layer.setCrs(chart.crs)
+    features = []
+    for geometry, label in rows:
+        feature = QgsFeature(layer.fields())
+        feature.setGeometry(geometry)
+        feature.setAttributes([label])
+        features.append(feature)
+    layer.dataProvider().addFeatures(features)
+    layer.updateExtents()
+    layer.setRenderer(renderer)
+    return layer
