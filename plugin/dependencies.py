@@ -4,6 +4,8 @@ import sys
 from collections.abc import Iterable
 from importlib.util import find_spec
 
+_PACKAGES = ("numpy", "scipy", "shapely")
+
 
 def explain_missing(packages: Iterable[str]) -> str:
     """A message for the user, or an empty string when every package is there."""
@@ -13,6 +15,17 @@ def explain_missing(packages: Iterable[str]) -> str:
     return (
         f"This algorithm needs {' and '.join(missing)}, which QGIS's Python does not have. "
         f"{_remedy(missing)} Then restart QGIS."
+    )
+
+
+def explain_broken(error: ImportError) -> str:
+    """A message for a package that is absent or was built for another numpy."""
+    package = (error.name or "").partition(".")[0]
+    if package in _PACKAGES and not _is_installed(package):
+        return explain_missing([package])
+    return (
+        f"A Python package could not be loaded: {error}. This happens when pip has put a numpy or "
+        "scipy in front of QGIS's own: remove that copy, or reinstall QGIS."
     )
 
 

@@ -12,7 +12,7 @@ from qgis.PyQt.QtGui import QIcon
 from .. import algorithms
 from ..algorithms.common.base import Algorithm
 from ..ui.resources import ICON_PATH, plugin_icon
-from .dependencies import explain_missing
+from .dependencies import explain_broken, explain_missing
 
 
 class TransectaProvider(QgsProcessingProvider):
@@ -34,6 +34,10 @@ class TransectaProvider(QgsProcessingProvider):
     def explain_missing(self, packages: Iterable[str]) -> str:
         """How to get those of the packages that are absent; empty when none is."""
         return explain_missing(packages)
+
+    def explain_broken(self, error: ImportError) -> str:
+        """What to do about a package that failed to load."""
+        return explain_broken(error)
 
     def loadAlgorithms(self) -> None:
         for found in iter_modules(algorithms.__path__):

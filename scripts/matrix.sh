@@ -9,8 +9,11 @@ data=${TRANSECTA_DATA:-$PWD/../shared/data}
 export OPENBLAS_NUM_THREADS=${OPENBLAS_NUM_THREADS:-1}
 mkdir -p "$cache"
 
+# A narrowed run leaves out the linters.
+[ -n "${PYTEST_ARGS:-}" ] && target=pytest || target=test
+
 host() {
-    make test
+    make "$target"
 }
 
 # QGIS 3.40. The chroot gets a copy of the checkout, and sets itself up as a fresh machine would.
@@ -20,6 +23,8 @@ trixie() {
         return
     fi
     local root=$cache/trixie
+    exec 9> "$cache/lock"
+    flock 9
     [ -e "$root/.ready" ] || bootstrap "$root"
     as_root mkdir -p "$root/transecta" "$root/data"
     as_root find "$root/transecta" -mindepth 1 -maxdepth 1 ! -name .venv -exec rm -rf {} +
@@ -35,7 +40,7 @@ trixie() {
         "$root" env -i PATH=/usr/sbin:/usr/bin HOME=/root LANG=C.UTF-8 TRANSECTA_DATA=/data \
         PIP_CERT=/etc/pip-ca.crt ${index:+PIP_INDEX_URL="$index"} \
         ${OPENBLAS_CORETYPE:+OPENBLAS_CORETYPE="$OPENBLAS_CORETYPE"} \
-        make -C /transecta test PYTEST_ARGS="${PYTEST_ARGS:-}"
+        make -C /transecta "$target" PYTEST_ARGS="${PYTEST_ARGS:-}"
 }
 
 bootstrap() {

@@ -31,6 +31,16 @@ def _round_up(size: float) -> float:
     return next(step * decade for step in (1, 1.5, 2, 2.5, 3, 4, 5, 8, 10) if step * decade >= size)
 
 
+def _size_for(width: float, height: float, cells: int) -> float:
+    """The round size that gives about so many cells, even if they all stand in one row."""
+    return _round_up(max(math.sqrt(width / cells) * math.sqrt(height), max(width, height) / cells))
+
+
+def _cells(side: float, cell_size: float) -> float:
+    # The tolerance keeps an extent of a whole number of cells from gaining another.
+    return max(float(np.ceil(side / float(cell_size) - 1e-6)), 1.0)
+
+
 @dataclass(frozen=True)
 class Tile:
     row: int
@@ -57,15 +67,16 @@ class Grid:
         if not (0 < width < math.inf and 0 < height < math.inf):
             raise TransectaError("The extent has no area. Give one with a width and a height.")
         if cell_size is None:
-            cell_size = _round_up(math.sqrt(width * height / _DEFAULT_CELLS))
+            cell_size = _size_for(width, height, _DEFAULT_CELLS)
         if not 0 < cell_size < math.inf:
             raise TransectaError(f"The cell size is {cell_size:g}. Give a size above zero.")
-        # The tolerance keeps an extent of a whole number of cells from gaining another.
-        columns, rows = (max(np.ceil(side / cell_size - 1e-6), 1) for side in (width, height))
-        if columns > MOST_CELLS / rows:
-            enough = _round_up(1.01 * math.sqrt(width * height / MOST_CELLS))
+        columns, rows = _cells(width, cell_size), _cells(height, cell_size)
+        if columns * rows > MOST_CELLS:
+            enough = _size_for(width, height, MOST_CELLS)
+            while _cells(width, enough) * _cells(height, enough) > MOST_CELLS:
+                enough = _round_up(1.01 * enough)
             raise TransectaError(
-                f"A cell size of {cell_size:g} gives {columns:,.0f} by {rows:,.0f} cells, over the "
+                f"A cell size of {cell_size:g} gives {columns:,.9g} by {rows:,.9g} cells, over the "
                 f"limit of 200 million. Cell sizes are in metres: use {enough:g} or more, or a "
                 "smaller extent."
             )

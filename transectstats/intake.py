@@ -9,14 +9,16 @@ import numpy as np
 
 from .errors import TransectaError
 from .io.numbers import parse_numbers
-from .ordering import label_codes, order_keys, sampling_sequence
+from .ordering import label_codes, order_keys, order_warnings, sampling_sequence
+from .progress import Progress, silent
 from .sites import Sites
 from .survey import Survey
 
 MOST_POINTS = 2_000_000
-_NO_DATA_CODES = (-99, -999, -9999, -99999, -32768, -999.25, 9999, 99999, 999999)
-# Squares of larger numbers overflow.
-_LARGEST_MAGNITUDE = 1e100
+_NO_DATA_CODES = (-99, -99.9, -999, -999.25, -999.9, -9999, -99999, -32768, 9999, 99999, 999999)
+# Beyond this, or its inverse, the squares of variances overflow or vanish.
+_LARGEST_MAGNITUDE = 1e50
+_STRAY_FACTOR = 100
 
 
 def require_size(count: int) -> None:
@@ -37,6 +39,7 @@ def make_survey(
     time_of_day: Any = None,
     covariates: Mapping[str, Any] | None = None,
     name: str = "value",
+    progress: Progress = silent,
 ) -> Survey:
     """Check raw columns and put them in sampling order.
 
@@ -49,6 +52,7 @@ def make_survey(
     time_of_day : times that complete an ``order`` of dates.
     covariates : further numeric columns by name.
     name : what ``values`` measures, for messages and reports.
+    progress : called between the steps, which take seconds on a million rows of text.
 
     Rows with something missing are dropped and counted in ``warnings``; the serial lag keeps
     their gap.
@@ -61,8 +65,11 @@ def make_survey(
     given = [*numeric.values(), *extra.values(), order, transect, time_of_day]
     if any(column is not None and len(column) != len(places) for column in given):
         raise TransectaError(f"Every column needs one entry for each of the {len(places)} points.")
+    progress(0.25)
     codes, labels = (None, ()) if transect is None else label_codes(transect)
+    progress(0.5)
     keys = None if order is None else order_keys(order, time_of_day)
+    progress(0.75)
     sequence, elapsed = sampling_sequence(len(places), keys, codes)
 
     usable = np.ones(len(places), dtype=bool)
@@ -85,8 +92,12 @@ def make_survey(
     ranks = np.flatnonzero(usable[sequence])
     rows = sequence[ranks]
     for key, column in (*numeric.items(), *extra.items()):
-        warnings += _check_magnitudes(column[rows], key)
-    _check_magnitudes(places[rows].ravel(), "coordinates")
+        _require_workable(column[rows], key)
+        warnings += _no_data_codes(column[rows], key)
+    _require_workable(places[rows].ravel(), "coordinates")
+    warnings += _stray_points(places, rows)
+    if keys is not None:
+        warnings += order_warnings(places, rows, keys.keys, codes)
     if codes is not None and "" in labels and (codes[rows] == labels.index("")).any():
         warnings.append("Some samples have no transect. They are treated as one more transect.")
     return Survey(
@@ -117,23 +128,42 @@ def _coordinates(xy: Any) -> np.ndarray:
     return places.reshape(len(places), -1)
 
 
-def _check_magnitudes(column: np.ndarray, name: str) -> list[str]:
-    """Refuse numbers too large to work with, and warn of likely no-data codes."""
+def _require_workable(column: np.ndarray, name: str) -> None:
     extreme = column[np.abs(column).argmax()]
     if abs(extreme) > _LARGEST_MAGNITUDE:
         raise TransectaError(
             f"{name!r} holds {extreme:g}, which is probably a code for no data. "
             "Empty those values, or rescale them."
         )
-    warnings = []
-    for code in {column.min(), column.max()}:
-        is_code = column == code
-        if (code in _NO_DATA_CODES or abs(code) > 1e30) and not is_code.all():
-            others = column[~is_code]
-            # A code stands apart; a true value has neighbours.
-            if np.abs(others - code).min() > 0.25 * np.ptp(others):
-                warnings.append(
-                    f"{name!r} holds {code:g} in {is_code.sum():,} sample(s), which looks like a "
-                    "code for no data. It was used as a value: if it is a code, empty those cells."
-                )
-    return warnings
+    if 0 < np.ptp(column) < 1 / _LARGEST_MAGNITUDE:
+        raise TransectaError(f"{name!r} varies by only {np.ptp(column):g}. Rescale it.")
+
+
+def _no_data_codes(column: np.ndarray, name: str) -> list[str]:
+    # Rounding finds codes that passed through single precision.
+    suspect = np.isin(column.round(3), _NO_DATA_CODES) | (np.abs(column) > 1e30)
+    codes, counts = np.unique(column[suspect], return_counts=True)
+    others = column[~suspect]
+    return [
+        f"{name!r} holds {code:g} in {count:,} sample(s), which looks like a code for no data. "
+        "It was used as a value: if it is a code, empty those cells."
+        for code, count in zip(codes[:5], counts)
+        if len(others) and _stands_apart(code, others)
+    ]
+
+
+def _stands_apart(code: float, others: np.ndarray) -> bool:
+    """A true value has neighbours. A positive code is above the rest, too."""
+    return np.abs(others - code).min() > 0.05 * abs(code) and (code < 0 or code > others.max())
+
+
+def _stray_points(places: np.ndarray, rows: np.ndarray) -> list[str]:
+    reach = np.linalg.norm(places[rows] - np.median(places[rows], axis=0), axis=1)
+    usual = np.quantile(reach, 0.9)
+    strays = rows[reach > _STRAY_FACTOR * usual]
+    if not (usual and len(strays)):
+        return []
+    return [
+        f"{len(strays):,} sample(s) lie very far from the rest, the first in row "
+        f"{strays.min() + 1:,}. They were used: check their coordinates."
+    ]

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from .errors import TransectaError
 from .io.numbers import is_missing, parse_numbers
-from .io.times import time_readings
+from .io.times import looks_like_time, time_readings
 
 
 @dataclass(frozen=True)
@@ -34,15 +36,17 @@ def label_codes(column: Any) -> tuple[np.ndarray, tuple[str, ...]]:
     cells = list(column)
     labels = {cell: _label(cell) for cell in set(cells)}
     ordered = sorted(set(labels.values()), key=natural_key)
-    with suppress(ValueError):
-        ordered = sorted(ordered, key=lambda label: float(label or "-inf"))
-    codes = {label: code for code, label in enumerate(ordered)}
-    return np.array([codes[labels[cell]] for cell in cells], dtype=int), tuple(ordered)
+    with suppress(TransectaError):
+        numbers = np.nan_to_num(parse_numbers(ordered, "label"), nan=-np.inf)
+        ordered = [ordered[place] for place in np.argsort(numbers, kind="stable")]
+    places = {label: place for place, label in enumerate(ordered)}
+    codes = {cell: places[label] for cell, label in labels.items()}
+    return np.array(list(map(codes.get, cells)), dtype=int), tuple(ordered)
 
 
 def _label(cell: Any) -> str:
     if isinstance(cell, str):
-        return cell.strip()
+        return unicodedata.normalize("NFC", cell.strip())
     if is_missing(cell):
         return ""
     return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
@@ -54,38 +58,40 @@ def order_keys(column: Any, time_of_day: Any = None) -> OrderKeys:
         column = [None if np.isnat(moment) else str(moment) for moment in column]
     if time_of_day is not None:
         return _joined(order_keys(column), order_keys(time_of_day))
+    cells = column if isinstance(column, np.ndarray) else list(column)
     with suppress(TransectaError):
-        return OrderKeys(parse_numbers(column, "order"))
+        if not (len(cells) and looks_like_time(str(cells[0]))):
+            return OrderKeys(parse_numbers(cells, "order"))
 
-    cells = list(column)
-    present = np.array([not is_missing(cell) for cell in cells])
-    texts = [str(cell) for cell, is_there in zip(cells, present) if is_there]
+    present = np.array([not is_missing(cell) for cell in cells], dtype=bool)
+    texts = [str(cell) for cell in compress(cells, present)]
     keys = np.full(len(cells), np.nan)
     readings = time_readings(texts)
-    if readings is None:
+    if not readings:
         _refuse_broken_times(texts)
         keys[present] = label_codes(texts)[0]
         return OrderKeys(keys, is_spaced=False)
-    sequences = [np.argsort(reading, kind="stable") for reading in readings]
-    if not readings or not np.array_equal(sequences[0], sequences[-1]):
+    first, *others = readings
+    sequence = np.argsort(first, kind="stable")
+    if not all(np.array_equal(sequence, np.argsort(other, kind="stable")) for other in others):
         raise TransectaError(
-            f"The dates of the order field, such as {texts[0]!r}, do not show whether the day or "
-            "the month comes first, and the order depends on it. Write them as 2018-05-04."
+            f"The dates of the order field, such as {texts[0]!r}, do not show whether the day, the "
+            "month or the year comes first, and the order depends on it. Write them as 2018-05-04."
         )
-    keys[present] = readings[0]
-    is_spaced = np.ptp(readings[0] - readings[-1]) == 0
-    return OrderKeys(keys, is_time=True, is_spaced=bool(is_spaced))
+    keys[present] = first
+    is_spaced = all(np.ptp(other - first) < 1 for other in others)
+    return OrderKeys(keys, is_time=True, is_spaced=is_spaced)
 
 
 def _refuse_broken_times(texts: list[str]) -> None:
-    """Times sorted as labels would give a wrong order without a word."""
-    for text in texts:
-        if re.search(r"\d:\d\d", text) or re.match(r"\d+[/.-]\d+[/.-]\d{4}\b", text):
-            unreadable = next(other for other in texts if time_readings([other]) is None)
-            raise TransectaError(
-                f"The order field holds dates or times, but {unreadable[:40]!r} cannot be read as "
-                "one. Write them all as 2018-05-04 19:20:00."
-            )
+    distinct = list(dict.fromkeys(texts))
+    if not any(map(looks_like_time, distinct)):
+        return
+    unreadable = next((text for text in distinct if not time_readings([text])), None)
+    fault = f"{unreadable[:40]!r} is not one" if unreadable else "they are not all written alike"
+    raise TransectaError(
+        f"The order field holds dates or times, but {fault}. Write them all as 2018-05-04 19:20:00."
+    )
 
 
 def _joined(day: OrderKeys, clock: OrderKeys) -> OrderKeys:
@@ -107,14 +113,14 @@ def sampling_sequence(
     """
     if order is None:
         rows = np.arange(count)
-        return (rows if transect is None else _by_first_visit(rows, transect)), None
+        return (rows if transect is None else _by_first_visit(rows, rows, transect)), None
     rows = np.flatnonzero(np.isfinite(order.keys))
     rows = rows[np.argsort(order.keys[rows], kind="stable")]
     elapsed = order.keys - order.keys[rows[0]] if order.is_spaced and len(rows) else None
     if transect is None or not _interleaves(order.keys[rows], transect[rows]):
         return rows, elapsed
     if order.is_time:  # several teams at work at once
-        return _by_first_visit(rows, transect), elapsed
+        return _by_first_visit(rows, order.keys, transect), elapsed
     return rows[np.argsort(transect[rows], kind="stable")], None
 
 
@@ -128,6 +134,37 @@ def _interleaves(keys: np.ndarray, transect: np.ndarray) -> bool:
     return bool(shared_numbers >= transects or changes.sum() >= 3 * transects)
 
 
-def _by_first_visit(rows: np.ndarray, transect: np.ndarray) -> np.ndarray:
+def _by_first_visit(rows: np.ndarray, keys: np.ndarray, transect: np.ndarray) -> np.ndarray:
+    """Whole transects by their first key, and by label where that ties. ``rows`` are by key."""
     _, first, code = np.unique(transect[rows], return_index=True, return_inverse=True)
-    return rows[np.argsort(first[code], kind="stable")]
+    return rows[np.lexsort((code, keys[rows][first][code]))]
+
+
+def order_warnings(
+    xy: np.ndarray, rows: np.ndarray, keys: np.ndarray, transect: np.ndarray | None
+) -> list[str]:
+    """Where the track that ``xy`` draws in row order speaks against the order ``rows``."""
+    stored = np.sort(rows)
+    if np.array_equal(stored, rows):
+        return []
+    steps = np.linalg.norm(np.diff(xy[stored], axis=0), axis=1)
+    warnings = []
+    stretch = np.linalg.norm(np.diff(xy[rows], axis=0), axis=1).sum() / (steps.sum() or 1.0)
+    if stretch > 2:
+        warnings.append(
+            f"In the order given, the track is {stretch:.0f} times as long as in the order of the "
+            "rows: it jumps to and fro. If station numbers restart, or several teams worked at "
+            "once, choose a transect field that tells the lines apart."
+        )
+    backwards = np.diff(keys[stored]) < 0
+    if transect is not None:
+        backwards &= np.diff(transect[stored]) == 0
+    slips = stored[1:][backwards & (steps <= 2 * np.median(steps))]
+    if len(slips) and backwards.mean() < 0.02:
+        warnings.append(
+            f"The order field steps backwards {len(slips):,} time(s) while the track runs straight "
+            f"on, first at row {slips[0] + 1:,}, as when a clock is reset or passes midnight. "
+            f"Sorting by it moved {np.count_nonzero(stored != rows):,} of {len(rows):,} samples. "
+            "If the rows are in the true order, use a row number as the order field."
+        )
+    return warnings

@@ -18,7 +18,7 @@ NO_CRS_WARNING = (
 )
 _TOLERATED_DISTORTION = 0.01
 _PROBES = 200
-_EQUATORIAL_RADIUS, _ECCENTRICITY_SQUARED = 6378137.0, 0.00669437999014
+EQUATORIAL_RADIUS, ECCENTRICITY_SQUARED = 6378137.0, 0.00669437999014
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,25 @@ def wrong_crs(name: str) -> TransectaError:
     )
 
 
+def degree_warnings(xy: np.ndarray, name: str) -> list[str]:
+    """A warning if coordinates in the projected CRS ``name`` look like longitude and latitude."""
+    xy = xy[np.isfinite(xy).all(axis=1)]
+    if not len(xy) or not _within_degrees(xy):
+        return []
+    # A small plot measured from its own corner would include the origin.
+    spread = np.ptp(xy, axis=0).max()
+    if not 0 < spread < np.abs(xy).max(axis=1).min():
+        return []
+    return [
+        f"The CRS is {name}, but the coordinates look like longitude and latitude. If they are, "
+        "assign EPSG:4326 and run again: until then distances are wrong."
+    ]
+
+
+def _within_degrees(xy: np.ndarray) -> bool:
+    return bool((np.abs(xy).max(axis=0) <= (360, 90)).all())
+
+
 def choose_local_crs(
     xy: np.ndarray, name: str, in_degrees: bool, to_lonlat: Callable[[np.ndarray], np.ndarray]
 ) -> LocalCrs | None:
@@ -44,7 +63,7 @@ def choose_local_crs(
     xy = xy[np.isfinite(xy).all(axis=1)]
     if not len(xy):
         return None
-    if in_degrees and (np.abs(xy).max(axis=0) > (360, 90)).any():
+    if in_degrees and not _within_degrees(xy):
         x, y = xy[np.abs(xy).sum(axis=1).argmax()]
         raise TransectaError(
             f"The CRS is {name}, in degrees, but a point lies at ({x:g}, {y:g}). The CRS is "
@@ -52,9 +71,9 @@ def choose_local_crs(
             "Assign the CRS that they were recorded in, such as their UTM zone."
         )
     # Chosen by position, so that the order of the rows cannot move the centre.
-    ranked = np.lexsort(xy.T)
-    spread = ranked[np.linspace(0, len(xy) - 1, min(len(xy), _PROBES)).astype(int)]
-    probes = xy[np.concatenate([spread, xy.argmin(axis=0), xy.argmax(axis=0)])]
+    ranked = xy[np.lexsort(xy.T)]
+    spread = np.linspace(0, len(xy) - 1, min(len(xy), _PROBES)).astype(int)
+    probes = ranked[[*spread, ranked[:, 0].argmin(), ranked[:, 0].argmax()]]
     if not in_degrees and _distortion(probes, to_lonlat) <= _TOLERATED_DISTORTION:
         return None
 
@@ -68,7 +87,7 @@ def choose_local_crs(
     stretch = 1 / max(np.sinc(reach / np.pi), 1e-3) - 1
     too_wide = (
         f"The data span so much of the globe that distances are off by up to {stretch:.0%} at the "
-        "edge. Analyse smaller regions one by one, and check for stray points."
+        "edge. Analyse smaller regions one by one, and check the CRS and for stray points."
     )
     return LocalCrs(
         proj,
@@ -80,9 +99,9 @@ def choose_local_crs(
 
 def _earth_centred(lonlat: np.ndarray) -> np.ndarray:
     longitude, latitude = np.radians(lonlat).T
-    radius = _EQUATORIAL_RADIUS / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2)
+    radius = EQUATORIAL_RADIUS / np.sqrt(1 - ECCENTRICITY_SQUARED * np.sin(latitude) ** 2)
     from_axis = radius * np.cos(latitude)
-    height = radius * (1 - _ECCENTRICITY_SQUARED) * np.sin(latitude)
+    height = radius * (1 - ECCENTRICITY_SQUARED) * np.sin(latitude)
     return np.column_stack([from_axis * np.cos(longitude), from_axis * np.sin(longitude), height])
 
 

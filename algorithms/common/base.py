@@ -97,6 +97,8 @@ class Algorithm(QgsProcessingAlgorithm):
                     job.progress(1.0)
         except TransectaError as error:
             raise QgsProcessingException(str(error)) from None
+        except ImportError as error:
+            raise QgsProcessingException(self.provider().explain_broken(error)) from None
         return {**{name: _plain(value) for name, value in results.items()}, **job.outputs.written}
 
 

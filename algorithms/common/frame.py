@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import struct
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,18 +11,19 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
     QgsCsException,
-    QgsLineString,
+    QgsGeometry,
 )
 
 from ...transectstats import projection
+from ...transectstats.errors import TransectaError
 from .job import Job
-
-_WKB_HEADER_BYTES = 9
 
 
 def is_defined(crs: QgsCoordinateReferenceSystem) -> bool:
-    """GeoPackage gives layers without a CRS one that is named as undefined."""
-    return crs.isValid() and "undefined" not in f"{crs.description()} {crs.toWkt()[:60]}".lower()
+    """False too for the "undefined" CRSs of GeoPackage, and for a site grid tied to nothing."""
+    opening = f"{crs.toWkt()[:60]} {crs.description()}".lower()
+    is_adrift = opening.startswith(("local_cs", "engcrs")) or "undefined" in opening
+    return crs.isValid() and not is_adrift
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class Frame:
     source_crs: QgsCoordinateReferenceSystem
     crs: QgsCoordinateReferenceSystem
     transform_context: QgsCoordinateTransformContext
+    middle_longitude: float | None = None  # of an input that counts past 180, as outputs then do
 
     @classmethod
     def around(cls, job: Job, xy: np.ndarray, crs: QgsCoordinateReferenceSystem) -> Frame:
@@ -44,11 +47,16 @@ class Frame:
             return own
         name = crs.authid() or crs.description()
         local = projection.choose_local_crs(xy, name, crs.isGeographic(), own.lonlat)
+        if not crs.isGeographic():
+            job.warn(projection.degree_warnings(xy, name))
         if local is None:
             return own
         job.info(local.note)
         job.warn(local.warnings)
-        return cls(crs, QgsCoordinateReferenceSystem.fromProj(local.proj), own.transform_context)
+        metric = QgsCoordinateReferenceSystem.fromProj(local.proj)
+        runs_past_180 = crs.isGeographic() and np.nanmax(np.abs(xy[:, 0])) > 180
+        middle = float(np.nanmedian(xy[:, 0])) if runs_past_180 else None
+        return cls(crs, metric, own.transform_context, middle)
 
     @property
     def wkt(self) -> str:
@@ -63,13 +71,16 @@ class Frame:
 
     def from_metres(self, xy: np.ndarray, crs: QgsCoordinateReferenceSystem) -> np.ndarray:
         """(n, 2) working coordinates in ``crs``."""
-        return self._transform(xy, self.crs, crs)
+        moved = self._transform(xy, self.crs, crs)
+        if self.middle_longitude is not None and crs == self.source_crs:
+            moved[:, 0] -= 360 * np.round((moved[:, 0] - self.middle_longitude) / 360)
+        return moved
 
     def lonlat(self, xy: np.ndarray) -> np.ndarray:
         """WGS 84 longitude and latitude of working coordinates; NaN when there is no CRS."""
         if not is_defined(self.crs):
             return np.full(xy.shape, np.nan)
-        return self.from_metres(xy, QgsCoordinateReferenceSystem("EPSG:4326"))
+        return self._transform(xy, self.crs, QgsCoordinateReferenceSystem("EPSG:4326"))
 
     def _transform(
         self,
@@ -80,15 +91,23 @@ class Frame:
         placed = np.isfinite(xy).all(axis=1)
         if source == target or not (is_defined(source) and is_defined(target) and placed.any()):
             return xy
+        transform = QgsCoordinateTransform(source, target, self.transform_context)
+        name = source.authid() or source.description()
+        if not transform.isValid():
+            raise TransectaError(
+                f"QGIS knows no way from {name} to {target.authid() or 'the working CRS'}. "
+                "Assign the CRS that the coordinates were recorded in, and run again."
+            )
         # A line string carries all the points through PROJ in one call.
-        line = QgsLineString(xy[placed, 0].tolist(), xy[placed, 1].tolist())
+        header = struct.pack("<BII", 1, 2, np.count_nonzero(placed))
+        line = QgsGeometry()
+        line.fromWkb(header + xy[placed].astype("<f8").tobytes())
         try:
-            line.transform(QgsCoordinateTransform(source, target, self.transform_context))
+            line.transform(transform)
         except QgsCsException:
-            raise projection.wrong_crs(source.authid() or source.description()) from None
+            raise projection.wrong_crs(name) from None
         moved = np.full(xy.shape, np.nan)
-        packed = np.frombuffer(bytes(line.asWkb()), dtype=float, offset=_WKB_HEADER_BYTES)
-        moved[placed] = packed.reshape(-1, 2)
+        moved[placed] = np.frombuffer(line.asWkb().data(), float, offset=len(header)).reshape(-1, 2)
         if not np.isfinite(moved[placed]).all():
-            raise projection.wrong_crs(source.authid() or source.description())
+            raise projection.wrong_crs(name)
         return moved

@@ -12,8 +12,10 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProperty,
+    QgsProviderRegistry,
 )
 
 from ...transectstats.choices import require_choice
@@ -43,7 +45,7 @@ class Job:
         """The library's progress-and-cancel callback. The bar never moves backwards."""
         if self.feedback.isCanceled():
             raise Cancelled
-        if int(100 * fraction) > self._percent:
+        if 100 * fraction >= self._percent + 1:
             self._percent = int(100 * fraction)
             self.feedback.setProgress(self._percent)
 
@@ -138,7 +140,24 @@ class Job:
             raise TransectaError(
                 f"The layer for {self.label(name)} could not be opened. Check its path."
             )
+        self._protect(name)
         return source
+
+    def _protect(self, name: str) -> None:
+        """Refuse an output that would replace the file that this input layer comes from."""
+        value = self.parameters.get(name)
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            value = value.source
+        layer = self.algorithm.parameterAsVectorLayer({name: value}, name, self.context)
+        if layer is None:
+            return
+        registry = QgsProviderRegistry.instance()
+        path = registry.decodeUri(layer.providerType(), layer.source()).get("path")
+        if path and self.outputs.replaces(path):
+            raise TransectaError(
+                f"An output would replace {path}, the file of {self.label(name)}. "
+                "Give the output another name."
+            )
 
 
 def _is_empty(value: Any) -> bool:

@@ -12,16 +12,22 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFeatureRequest,
+    QgsPointXY,
     QgsProcessingFeatureSource,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...transectstats.errors import TransectaError
-from ...transectstats.intake import make_survey, require_size
+from ...transectstats.intake import MOST_POINTS, make_survey, require_size
 from ...transectstats.survey import Survey
 from .frame import Frame
 from .job import Job
+
+_NOWHERE = QgsPointXY(math.nan, math.nan)
+_BATCH = 1024
+_POINTS_A_TRANSFORM = 100_000
+_ISO = Qt.DateFormat.ISODateWithMs
 
 
 @dataclass(frozen=True)
@@ -51,7 +57,7 @@ def features(
         request.setSubsetOfAttributes([field_index(source, name) for name in fields])
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
     for count, feature in enumerate(source.getFeatures(request, unchecked)):
-        if not count % 1024:
+        if not count % _BATCH:
             job.progress(0.0)
         yield feature
 
@@ -71,12 +77,13 @@ def plain_value(value: Any) -> Any:
         return value
     if isinstance(value, QDateTime):
         # A time with no zone is a clock reading, which the computer's own zone must not move.
-        moment = value if value.timeSpec() == Qt.TimeSpec.LocalTime else value.toUTC()
-        return moment.toString("yyyy-MM-dd HH:mm:ss.zzz") or None
+        if value.timeSpec() == Qt.TimeSpec.LocalTime:
+            return value.toString(_ISO) or None
+        return value.toUTC().toString(_ISO)[: -len("Z")] or None
     if isinstance(value, QDate):
-        return value.toString("yyyy-MM-dd") or None
+        return value.toString(_ISO) or None
     if isinstance(value, QTime):
-        return value.toString("HH:mm:ss.zzz") or None
+        return value.toString(_ISO) or None
     return None if hasattr(value, "isNull") and value.isNull() else str(value)
 
 
@@ -85,26 +92,33 @@ def read_points(job: Job, name: str, fields: Sequence[str]) -> PointTable:
     source = job.source(name)
     _require_points(job, name, source)
     require_size(source.featureCount())
-    indices = [field_index(source, field) for field in fields]
     coordinates: list[float] = []
-    records: list[list[Any]] = []
-    is_multi = QgsWkbTypes.isMultiType(source.wkbType())
+    cells: dict[str, list[Any]] = {field: [] for field in fields}
+    # This loop is most of the time that reading takes, so it makes few calls and keeps no lists.
+    takers = [(field_index(source, field), column.append) for field, column in cells.items()]
     for feature in features(job, source, fields):
-        geometry, attributes = feature.geometry(), feature.attributes()
-        record = [attributes[index] for index in indices]
-        if geometry.isEmpty():
-            coordinates += (math.nan, math.nan)
-            records.append(record)
-            continue
-        many = is_multi or geometry.isMultipart()
-        for point in geometry.vertices() if many else (geometry.asPoint(),):
+        geometry = feature.geometry()
+        try:
+            points = (geometry.asPoint(),)
+        except (TypeError, ValueError):  # several points, or none
+            points = tuple(geometry.vertices()) or (_NOWHERE,)
+        for point in points:
             coordinates += (point.x(), point.y())
-            records.append(record)
-    columns = {
-        field: [plain_value(record[place]) for record in records]
-        for place, field in enumerate(fields)
-    }
+            for index, take in takers:
+                take(feature[index])
+        if len(coordinates) > 2 * MOST_POINTS:
+            require_size(max(source.featureCount(), len(coordinates) // 2))
+    columns = {field: _plain_column(job, column) for field, column in cells.items()}
     return PointTable(np.array(coordinates).reshape(-1, 2), source.sourceCrs(), columns)
+
+
+def _plain_column(job: Job, cells: list[Any]) -> list[Any]:
+    if set(map(type, cells)) <= {float, int, str}:
+        return cells
+    for start in range(0, len(cells), _BATCH):
+        job.progress(0.0)
+        cells[start : start + _BATCH] = map(plain_value, cells[start : start + _BATCH])
+    return cells
 
 
 def read_survey(
@@ -120,11 +134,17 @@ def read_survey(
     roles = {role: column for role, column in roles.items() if column}
     table = read_points(job, name, list(dict.fromkeys([*roles.values(), *covariates])))
     frame = Frame.around(job, table.xy, table.crs)
+    metres = np.empty_like(table.xy)
+    for start in range(0, len(metres), _POINTS_A_TRANSFORM):
+        job.progress(0.0)
+        batch = slice(start, start + _POINTS_A_TRANSFORM)
+        metres[batch] = frame.to_metres(table.xy[batch], table.crs)
     survey = make_survey(
-        frame.to_metres(table.xy, table.crs),
+        metres,
         **{role: table.columns[column] for role, column in roles.items()},
         covariates={column: table.columns[column] for column in covariates},
         name=roles.get("values", "value"),
+        progress=lambda _: job.progress(0.0),
     )
     job.warn(survey.warnings)
     return LayerSurvey(survey, frame, table)

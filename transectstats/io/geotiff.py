@@ -44,7 +44,7 @@ def open_geotiff(
 def _backend() -> Callable:
     try:
         import rasterio  # noqa: F401
-    except ImportError:
+    except (ImportError, ValueError):  # the latter if it was built for another numpy
         return _with_gdal
     return _with_rasterio
 

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from ..errors import TransectaError
 
-_MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "nd", "-", "--", "."}
-_NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|inf|infinity)", re.IGNORECASE)
-_THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+# "ND" is left out: it may mean "not detected", and dropping those samples would bias the mean.
+_MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "."}
+_NUMBER = re.compile(r"[+-]?((\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?|inf|infinity)", re.IGNORECASE)
+_THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 def is_missing(cell: Any) -> bool:
@@ -20,21 +23,49 @@ def is_missing(cell: Any) -> bool:
     return cell is None or cell != cell
 
 
-def parse_numbers(column: Any, name: str) -> np.ndarray:
-    """A float array, NaN where the value is missing. Anything else is refused by example."""
-    cells = np.ma.filled(column.astype(float), np.nan) if np.ma.isMaskedArray(column) else column
-    if isinstance(cells, np.ndarray) and cells.dtype.kind in "biuf":
-        return cells.astype(float)
-    cells = list(cells)
-    texts = {cell for cell in cells if isinstance(cell, str)}
-    parsed = _parse_texts(texts, name)
+def parse_numbers(column: Any, name: str, decimal_mark: str = "") -> np.ndarray:
+    """A float array, NaN where the value is missing. Anything else is refused by example.
+
+    ``decimal_mark`` is given where more than the column shows it, such as the rest of its file.
+    """
     try:
-        return np.array([parsed.get(cell, cell) for cell in cells] if texts else cells, dtype=float)
-    except (TypeError, ValueError):
+        if np.ma.isMaskedArray(column):
+            column = np.ma.filled(column.astype(float), np.nan)
+        if not (isinstance(column, np.ndarray) and column.dtype.kind in "biuf"):
+            column = _texts_replaced(list(column), name, decimal_mark)
+        numbers = np.array(column, dtype=float)
+    except (TypeError, ValueError, OverflowError):
         raise TransectaError(f"{name!r} does not hold numbers. Choose a field that does.") from None
+    if numbers.ndim != 1:
+        raise TransectaError(f"{name!r} has the shape {numbers.shape}. Give one number a sample.")
+    return numbers
 
 
-def _parse_texts(texts: set[str], name: str) -> dict[str, float]:
+def decimal_marks(texts: Collection[str]) -> set[str]:
+    """The marks that some number uses in a way that cannot be a thousands separator."""
+    return {
+        mark
+        for mark in ".,"
+        if any(
+            mark in text and _NUMBER.fullmatch(text) and not _THOUSANDS_OR_DECIMAL.fullmatch(text)
+            for text in texts
+        )
+    }
+
+
+def _texts_replaced(cells: list[Any], name: str, decimal_mark: str) -> list[Any]:
+    kinds = set(map(type, cells))
+    if not any(issubclass(kind, str) for kind in kinds):
+        return cells
+    # Python's own parser is far faster, and differs only in taking 1_000.
+    if kinds == {str} and decimal_mark != "," and "_" not in "".join(cells):
+        with suppress(ValueError):
+            return list(map(float, cells))
+    parsed = _parse_texts({cell for cell in cells if isinstance(cell, str)}, name, decimal_mark)
+    return [parsed.get(cell, cell) for cell in cells]
+
+
+def _parse_texts(texts: set[str], name: str, decimal_mark: str) -> dict[str, float]:
     present = {
         text: text.strip().replace("\N{MINUS SIGN}", "-") for text in texts if not is_missing(text)
     }
@@ -44,15 +75,21 @@ def _parse_texts(texts: set[str], name: str) -> dict[str, float]:
             f"{name!r} holds text that is not a number, such as {min(unreadable)[:40]!r}. "
             "Correct or empty those values, and write numbers without thousands separators."
         )
-    with_comma = [text for text in present.values() if "," in text]
-    doubtful = [text for text in with_comma if _THOUSANDS_OR_DECIMAL.fullmatch(text)]
-    # Another value such as 12,5 shows that the comma is the decimal mark, unless points are too.
-    if doubtful and (len(doubtful) == len(with_comma) or any("." in t for t in present.values())):
-        example = min(doubtful)
-        raise TransectaError(
-            f"{name!r} holds {example!r}, which could be {example.replace(',', '.')} or "
-            f"{example.replace(',', '')}. Use a decimal point, and no thousands separators."
-        )
+    _refuse_doubtful(present.values(), name, decimal_mark)
     parsed = dict.fromkeys(texts, np.nan)
     parsed.update((text, float(clean.replace(",", "."))) for text, clean in present.items())
     return parsed
+
+
+def _refuse_doubtful(texts: Collection[str], name: str, decimal_mark: str) -> None:
+    """1,250 is read only where commas are known to be decimal, and 1.250 only where they aren't."""
+    marks = decimal_marks(texts) or {decimal_mark or "."}
+    suspect = "." if marks == {","} else ","
+    doubtful = [t for t in texts if suspect in t and _THOUSANDS_OR_DECIMAL.fullmatch(t)]
+    if doubtful:
+        example = min(doubtful)
+        raise TransectaError(
+            f"{name!r} holds {example!r}, which could be {example.replace(',', '.')} or "
+            f"{example.replace(suspect, '')}. Use a decimal point throughout, and no thousands "
+            "separators."
+        )

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import os
 import shutil
-import tempfile
+import uuid
+from contextlib import suppress
 from pathlib import Path
 
 from ..errors import TransectaError
 
 # Statistics, overviews, indexes and journals that describe the file being replaced.
 _STALE_ENDINGS = (".aux.xml", ".ovr", "-wal", "-shm")
+_STALE_SHAPEFILE_PARTS = (".prj", ".qpj", ".cpg", ".qix", ".sbn", ".sbx")
+_BLOCK = 4096
 
 
 class Staging:
     """A context in which reserved files are delivered together, or not at all."""
 
     def __init__(self) -> None:
-        self._folders: dict[Path, Path] = {}
+        self._folders: dict[Path, Path | None] = {}
 
     def __enter__(self) -> Staging:
         return self
@@ -29,47 +32,103 @@ class Staging:
         finally:
             self.discard()
 
-    def reserve(self, target: str | Path) -> Path:
-        """Check now that ``target`` can be written, and return the path to write instead."""
-        path = Path(os.path.realpath(target))
+    def claim(self, target: str | Path) -> None:
+        """Check now that ``target`` can be written, leaving nothing on the disk."""
+        path = _real(target)
         if path in self._folders:
             raise TransectaError(f"Two outputs are both to be {target}. Give each its own name.")
-        try:
-            if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
-                raise PermissionError(0, "it is a folder or is read-only")
-            # A folder rather than a file, since some formats write companions of the same name.
-            folder = tempfile.mkdtemp(prefix=".transecta-", dir=path.parent)
-        except OSError as error:
-            raise TransectaError(
-                f"{target} cannot be written: {error.strerror}. "
-                "Choose a file in a folder that exists and that you may write in."
-            ) from None
-        self._folders[path] = Path(folder)
-        return Path(folder, path.name)
+        require_writable(target)
+        self._folders[path] = None
+
+    def place(self, target: str | Path) -> Path:
+        """The path to write instead of a ``target`` that was claimed."""
+        path = _real(target)
+        folder = self._folders[path] = self._folders[path] or _folder_beside(path)
+        return folder / path.name
+
+    def reserve(self, target: str | Path) -> Path:
+        """Check now that ``target`` can be written, and return the path to write instead."""
+        self.claim(target)
+        return self.place(target)
+
+    def holds(self, path: str | Path) -> bool:
+        """Whether delivery would replace this file."""
+        return _real(path) in self._folders
 
     def discard(self) -> None:
-        for folder in self._folders.values():
+        for folder in filter(None, self._folders.values()):
             shutil.rmtree(folder, ignore_errors=True)
         self._folders.clear()
 
     def _deliver(self) -> None:
-        written = [
-            (file, target.parent / file.name)
+        moves = {
+            target.parent / file.name: file
             for target, folder in self._folders.items()
+            if folder
             for file in folder.iterdir()
-        ]
-        # A full disk may show only on flushing, which must happen before anything is replaced.
-        for file, _ in written:
-            with file.open("rb+") as stream:
-                os.fsync(stream.fileno())
-        for _, target in written:
-            for ending in _STALE_ENDINGS:
-                Path(f"{target}{ending}").unlink(missing_ok=True)
-        for file, target in written:
+        }
+        for target, file in moves.items():
+            _require_whole(file)
+            if target.exists():
+                require_writable(target)
+                with suppress(OSError):  # some network drives keep no modes
+                    shutil.copymode(target, file)
+        for target, file in moves.items():
             os.replace(file, target)
+            for stale in _companions(target) - moves.keys():
+                with suppress(OSError):  # absent, or its name would be too long
+                    stale.unlink()
+
+
+def require_writable(target: str | Path) -> None:
+    """Refuse a folder, a read-only or locked file, and a file whose folder takes no new one."""
+    path = _real(target)
+    try:
+        if path.exists():
+            if not path.is_file():
+                raise PermissionError(0, "it is a folder or a device")
+            if not os.access(path, os.W_OK):
+                raise PermissionError(0, "it is read-only")
+            # Elsewhere, closing the file would drop the locks that SQLite holds on it.
+            if os.name == "nt":
+                path.open("rb+").close()
+        _folder_beside(path).rmdir()
+    except OSError as error:
+        raise TransectaError(
+            f"{target} cannot be written: {error.strerror}. Choose a file that no other program "
+            "has open, in a folder that exists and that you may write in."
+        ) from None
 
 
 def write_text(target: str | Path, text: str) -> None:
     """Replace one UTF-8 file atomically."""
     with Staging() as staging:
         staging.reserve(target).write_text(text, encoding="utf-8")
+
+
+def _real(target: str | Path) -> Path:
+    return Path(os.path.realpath(target))
+
+
+def _folder_beside(path: Path) -> Path:
+    """A folder rather than a file, since some formats write companions of the same name."""
+    # Not mkdtemp: on Windows, files moved out of its folder could be read by their owner only.
+    folder = path.parent / f".transecta-{uuid.uuid4().hex[:12]}"
+    folder.mkdir()
+    return folder
+
+
+def _require_whole(file: Path) -> None:
+    """Some GDAL drivers stop without a word on a full disk; such a file cannot grow."""
+    if file.is_file():
+        with file.open("rb+") as stream:
+            size = stream.seek(0, os.SEEK_END)
+            stream.write(bytes(_BLOCK))
+            stream.flush()
+            stream.truncate(size)
+            os.fsync(stream.fileno())
+
+
+def _companions(target: Path) -> set[Path]:
+    parts = _STALE_SHAPEFILE_PARTS if target.suffix.lower() == ".shp" else ()
+    return {*map(target.with_suffix, parts), *(Path(f"{target}{end}") for end in _STALE_ENDINGS)}
