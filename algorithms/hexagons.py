@@ -57,7 +57,7 @@ class Hexagons(Algorithm):
         form.features_output(
             "OUTPUT",
             tr("Hexagonal sample"),
-            tr("The points, numbered up one row and down the next, with longitude and latitude."),
+            tr("The points, numbered in a short visiting order, with longitude and latitude."),
             "point",
         )
         form.features_output(

@@ -14,9 +14,11 @@ from ..choices import DEFAULT_SEED
 from ..errors import TransectaError
 from ..geometry import parts
 from ..progress import Progress, portion, silent
+from .route import visiting_order
 
 MOST_POINTS = 100_000
 _MOST_ROWS = 200_000
+_MOST_ROUTED = 1000
 _DRAWS = 100
 _ROW_GAP = math.sqrt(3) / 2  # between rows, in units of the spacing
 
@@ -27,7 +29,7 @@ class HexagonalSample:
 
     Attributes
     ----------
-    xy : (n, 2) points, up one row of the lattice and down the next.
+    xy : (n, 2) points, in a short visiting order.
     spacing : the distance from a point to each of its six neighbours.
     bearing : the direction of the rows, in degrees clockwise from north.
     warnings : what the user must be told.
@@ -82,13 +84,13 @@ def hexagonal_sample(
         origin = pivot + random.random(2) * (2 * _ROW_GAP * spacing, spacing)
         rows = []
         for done, part in enumerate(upright):
-            step = portion(progress, done / len(upright), (done + 1) / len(upright))
+            step = portion(progress, 0.5 * done / len(upright), 0.5 * (done + 1) / len(upright))
             rows += _rows_inside(part, origin, spacing, step)
         if rows:
             break
     else:
         raise _too_narrow()
-    path = np.vstack([row[::-1] if place % 2 else row for place, row in enumerate(rows)])
+    path = _short_path(rows, portion(progress, 0.5, 1.0))
     sine, cosine = math.sin(math.radians(bearing)), math.cos(math.radians(bearing))
     xy = (path - pivot) @ np.array([[cosine, -sine], [sine, cosine]]) + pivot
     return HexagonalSample(xy, spacing, bearing, _count_warnings(len(xy), count))
@@ -116,6 +118,17 @@ def _rows_inside(
         if steps:
             rows.append(np.column_stack([np.full(len(steps), x), start + np.sort(steps) * spacing]))
     return rows
+
+
+def _short_path(rows: list[np.ndarray], progress: Progress) -> np.ndarray:
+    """Up one row and down the next, unless bays and holes make a searched route much shorter."""
+    path = np.vstack([row[::-1] if place % 2 else row for place, row in enumerate(rows)])
+    if not 2 < len(path) <= _MOST_ROUTED:
+        return path
+    places = path @ (1, 1j)
+    order, _ = visiting_order(np.column_stack([places, places]), None, True, progress)
+    by_rows, searched = (np.abs(np.diff(route)).sum() for route in (places, places[order]))
+    return path[order] if searched < 0.9 * by_rows else path
 
 
 def _too_narrow() -> TransectaError:

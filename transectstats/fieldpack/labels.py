@@ -10,10 +10,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-_GAP = 1.5  # from a station to the edge of its label
 _REACH = 2.0  # over which a line's push on a label fades
 _SAMPLES = 300
-_ANGLES = np.radians(np.arange(0, 360, 15))
+# The places tried: two rings, at these gaps from the station to the edge of its label.
+_ANGLES, _GAPS = (grid.ravel() for grid in np.meshgrid(np.radians(range(0, 360, 15)), (1.5, 4.3)))
 _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 # Keeps labels on one side of a straight line.
 _HABIT = 1 - 0.05 * _DIRECTIONS @ (0.53, 0.85)
@@ -30,15 +30,20 @@ def place_labels(
     halves = sizes / 2
     centres = np.empty_like(anchors)
     for place, (anchor, half) in enumerate(zip(anchors, halves)):
-        options = anchor + _DIRECTIONS * (_GAP + np.abs(_DIRECTIONS) @ half)[:, np.newaxis]
-        push = np.exp(-np.linalg.norm(options[:, np.newaxis] - lines, axis=-1) / _REACH).sum(axis=1)
-        # The distance to the anchor varies with the direction, and must not sway the choice.
-        push *= np.exp(np.linalg.norm(options - anchor, axis=1) / _REACH) * _HABIT
+        reach = _GAPS + np.abs(_DIRECTIONS) @ half
+        options = anchor + _DIRECTIONS * reach[:, np.newaxis]
+        # Relative to the station's own push, so that a longer reach gains nothing.
+        push = np.exp((reach[:, np.newaxis] - _distances(options, lines)) / _REACH).sum(axis=1)
+        astray = _distances(options, anchors).min(axis=1) < reach - 1e-6
         shared = half + halves[:place] + 0.3 - np.abs(options[:, np.newaxis] - centres[:place])
         overlap = np.maximum(shared, 0).prod(axis=-1).sum(axis=1)
         outside = np.maximum(np.abs(options - frame / 2) + half - frame / 2, 0).sum(axis=1)
-        centres[place] = options[np.lexsort([push, overlap, outside])[0]]
+        centres[place] = options[np.lexsort([push * _HABIT, _GAPS, astray, overlap, outside])[0]]
     return centres
+
+
+def _distances(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return np.linalg.norm(first[:, np.newaxis] - second, axis=-1)
 
 
 def _sampled(path: np.ndarray) -> np.ndarray:

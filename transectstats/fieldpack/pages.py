@@ -16,6 +16,7 @@ from .sailing import NAUTICAL_MILE, course_text, position_text
 ROWS = 40
 MOST_PAGES = 500
 _HIGHEST_LATITUDE = 89.0
+_LONGEST_MAP_NAME = 6
 _CLOSE_STATIONS = 5.0  # metres; a thousandth of a minute is nearly 2 m
 
 Item = TypeVar("Item")
@@ -72,6 +73,8 @@ def _overview_pages(routes: Sequence[Route], first_pages: Sequence[int]) -> list
         f"{_length(sum(route.length for route in routes))} on transect"
     ) + (f" and {_length(transit)} in transit." if transit else ".")
     columns = ("Page", "Transect", "Stations", "Length, m", "Transit", "Transit, m")
+    # Long names would crowd one another away from their lines.
+    by_name = all(len(route.name) <= _LONGEST_MAP_NAME for route in routes)
     return [
         Page(
             "Overview",
@@ -85,7 +88,7 @@ def _overview_pages(routes: Sequence[Route], first_pages: Sequence[int]) -> list
                 for route, page in listed
             ],
             [route for route, _ in listed],
-            {route.waypoints[0]: route.name for route, _ in listed},
+            {route.waypoints[0]: route.name if by_name else f"p. {page}" for route, page in listed},
         )
         for listed in _split(list(zip(routes, first_pages)))
     ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..projection import _ECCENTRICITY_SQUARED, _EQUATORIAL_RADIUS
+from ..projection import ECCENTRICITY_SQUARED, EQUATORIAL_RADIUS
 
 NAUTICAL_MILE = 1852.0
 
@@ -17,9 +17,9 @@ def wrapped(longitude: np.ndarray) -> np.ndarray:
 def metres_per_degree(latitude: np.ndarray | float) -> np.ndarray:
     """Of longitude and of latitude, along a last axis of two."""
     angle = np.radians(latitude)
-    flattening = 1 - _ECCENTRICITY_SQUARED * np.sin(angle) ** 2
-    radii = [np.cos(angle), (1 - _ECCENTRICITY_SQUARED) / flattening]
-    return np.radians(np.stack(radii / np.sqrt(flattening), axis=-1)) * _EQUATORIAL_RADIUS
+    flattening = 1 - ECCENTRICITY_SQUARED * np.sin(angle) ** 2
+    radii = [np.cos(angle), (1 - ECCENTRICITY_SQUARED) / flattening]
+    return np.radians(np.stack(radii / np.sqrt(flattening), axis=-1)) * EQUATORIAL_RADIUS
 
 
 def legs(lonlat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -31,10 +31,10 @@ from ...transectstats.fieldpack.gpx import Track
 from ...transectstats.fieldpack.labels import place_labels
 from ...transectstats.fieldpack.pages import Page
 from .chart import Chart, View
-from .lettering import shortened, text_format, text_width
+from .lettering import text_format, text_width
 
 _BOLD, _FAINT, _PLANNED, _START = "#003f7f", "#8c8c8c", "#f5c98a", "#2fbf71"
-_LONGEST_LABEL, _LABEL_HEIGHT, _ARROW_GAP = 30.0, 2.6, 30.0  # millimetres
+_LABEL_HEIGHT, _ARROW_GAP = 2.6, 30.0  # millimetres
 
 
 def survey_layers(
@@ -132,10 +132,9 @@ def _point(place: np.ndarray) -> QgsGeometry:
 
 
 def _labels(
-    chart: Chart, view: View, anchors: np.ndarray, labels: list[str], paths: list[np.ndarray]
+    chart: Chart, view: View, anchors: np.ndarray, texts: list[str], paths: list[np.ndarray]
 ) -> QgsVectorLayer:
     style = text_format(8, bold=True, halo=True)
-    texts = [shortened(label, style, _LONGEST_LABEL) for label in labels]
     sizes = np.array([(text_width(text, style), _LABEL_HEIGHT) for text in texts])
     on_paper = [(xy - view.corner) / view.per_millimetre for xy in (anchors, *paths)]
     centres = view.corner + view.per_millimetre * place_labels(

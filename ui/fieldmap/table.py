@@ -13,24 +13,22 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor
 
-from ...transectstats.fieldpack.pages import ROWS, Page
+from ...transectstats.fieldpack.pages import Page
 from .lettering import shortened, text_format, text_width
 
 _POINTS = 7.5
 _NAME_COLUMN = 1
-_COLUMN_GAP = 1.0  # millimetres, besides the cell margins
+_COLUMN_GAP, _CELL_MARGIN = 1.0, 0.6  # millimetres
 
 
 def add_table(layout: QgsLayout, box: QRectF, page: Page) -> None:
     """Add the page's table. Long names are shortened; figures and rows never are."""
     body, head = text_format(_POINTS), text_format(_POINTS, bold=True)
-    # The rows of a short table get more air. The text of a row is about 3 mm high.
-    margin = 1.0 if len(page.rows) <= 0.75 * ROWS else 0.6
     widths = [
         _COLUMN_GAP + max(text_width(heading, head), *(text_width(cell, body) for cell in cells))
         for heading, *cells in zip(page.columns, *page.rows)
     ]
-    spare = box.width() - sum(widths) - 2 * margin * len(widths)
+    spare = box.width() - sum(widths) - 2 * _CELL_MARGIN * len(widths)
     widths[_NAME_COLUMN] += min(spare, 0)
     widths = [width + max(spare, 0) / len(widths) for width in widths]
 
@@ -42,7 +40,7 @@ def add_table(layout: QgsLayout, box: QRectF, page: Page) -> None:
     )
     table.setContentTextFormat(body)
     table.setHeaderTextFormat(head)
-    table.setCellMargin(margin)
+    table.setCellMargin(_CELL_MARGIN)
     table.setShowGrid(False)
     stripe = QgsLayoutTableStyle()
     stripe.enabled, stripe.cellBackgroundColor = True, QColor("#e9edf0")

@@ -52,6 +52,12 @@ def test_the_order_never_jumps_across_a_plain_area():
     assert np.hypot(*np.diff(sample.xy, axis=0).T) == pytest.approx(sample.spacing)
 
 
+def test_the_order_goes_round_an_island_rather_than_across_it():
+    shore = Point(0, 0).buffer(1000).difference(Point(0, 0).buffer(800))
+    sample = hexagonal_sample(shore, 100)
+    assert np.hypot(*np.diff(sample.xy, axis=0).T).mean() < 1.15 * sample.spacing
+
+
 def test_a_count_of_one_never_gives_an_empty_sample():
     assert all(len(hexagonal_sample(HOLED, 1, seed=seed).xy) for seed in range(30))
 
