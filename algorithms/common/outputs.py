@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import (
-    Qgis,
     QgsCoordinateReferenceSystem,
     QgsDataSourceUri,
     QgsFeature,
@@ -22,8 +21,8 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
     QgsProperty,
-    QgsProviderRegistry,
     QgsVectorFileWriter,
+    QgsVectorLayer,
     QgsWkbTypes,
 )
 
@@ -39,6 +38,7 @@ _IN_MEMORY = ("TEMPORARY_OUTPUT", "memory:")
 _IN_A_DATABASE = re.compile(r"[a-z0-9]{3,}:")
 # Formats that give back one feature for each that was written.
 _COUNTABLE = (".gpkg", ".sqlite", ".shp", ".geojson", ".fgb", ".gml", ".kml")
+_BATCH = 256
 
 
 class Outputs:
@@ -125,7 +125,7 @@ class Outputs:
         self, fields: QgsFields, rows: Iterable[Row], cell: Callable[[Any], Any]
     ) -> Iterator[QgsFeature]:
         for count, (outline, values) in enumerate(rows):
-            if not count % 256:
+            if not count % _BATCH:
                 self._progress(0.0)
             feature = QgsFeature(fields)
             if outline is not None:
@@ -146,7 +146,7 @@ class Outputs:
         options = {"fileEncoding": "UTF-8"}
         create = partial(QgsProcessingUtils.createFeatureSink, staged, self._context, *shape)
         count = _fill(lambda: create(options)[0], features, target)
-        if count and target.lower().endswith(_COUNTABLE) and _stored_count(staged) != count:
+        if target.lower().endswith(_COUNTABLE) and _stored_count(staged, self._progress) != count:
             raise OSError(f"{target} came out incomplete")
 
     def _claim(self, definition: Any) -> None:
@@ -217,8 +217,12 @@ def _fill(create: Callable[[], QgsFeatureSink], features: Iterable[QgsFeature], 
     return count
 
 
-def _stored_count(path: str) -> int:
+def _stored_count(path: str, progress: Progress) -> int:
     """A failure on closing a file is not reported, and shows only on reading it back."""
-    provider = QgsProviderRegistry.instance().providerMetadata("ogr")
-    layers = provider.querySublayers(path, Qgis.SublayerQueryFlag.CountFeatures)
-    return sum(layer.featureCount() for layer in layers)
+    options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
+    options.skipCrsValidation = True
+    layer, count = QgsVectorLayer(path, "", "ogr", options), 0
+    for count, _ in enumerate(layer.getFeatures(), start=1):
+        if not count % _BATCH:
+            progress(0.0)
+    return count

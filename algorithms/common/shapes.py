@@ -92,7 +92,9 @@ def _repaired(
     for feature, outline in read:
         if not outline.isEmpty() and not outline.isGeosValid():
             count += 1
-            parts = outline.makeValid().asGeometryCollection()
+            # Mended all at once, parts that overlap would cancel where they do.
+            pieces = [piece.makeValid() for piece in outline.asGeometryCollection()]
+            parts = [part for piece in pieces for part in piece.asGeometryCollection()]
             areas = [part for part in parts if part.type() == _KINDS["polygon"]]
             outline = QgsGeometry.unaryUnion(areas) if areas else QgsGeometry()
         mended.append((feature, outline))
