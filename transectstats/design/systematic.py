@@ -1,0 +1,110 @@
+"""Random-start systematic layouts, in which every point of a stratum is as likely as any other."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..errors import TransectaError
+from ..progress import Progress
+from ..wording import number
+from . import plane
+from .layout import Layout, Transect
+from .placement import inset, margin
+from .region import Region, Stratum, edges, long_axis
+from .route import routed
+from .rules import Rules
+
+
+class TooSparse(TransectaError):
+    """The effort is too little to make the layout."""
+
+
+def most_stations(region: Region, rules: Rules) -> int:
+    """The number beyond which lines come nearer than the least separation."""
+    areas = np.array([stratum.area.area for stratum in region.strata])
+    crowding = (region.shares / areas).max() * rules.spacing * rules.least_gap
+    return math.floor(1 / crowding)
+
+
+def systematic_layout(region: Region, rules: Rules, transects: int, progress: Progress) -> Layout:
+    """Lines from edge to edge that hold ``transects * rules.stations`` stations on average."""
+    if region.baseline is not None:
+        raise TransectaError(
+            "A systematic layout crosses the whole area and has no use for a baseline. Leave the "
+            "baseline out and give a bearing, or choose another pattern."
+        )
+    if transects * rules.stations > most_stations(region, rules):
+        raise TransectaError(
+            f"{transects * rules.stations:,} stations do not fit in the area on lines "
+            f"{number(rules.least_gap)} m apart. At this spacing {most_stations(region, rules):,} "
+            "would fit: use fewer transects or stations, or a shorter spacing."
+        )
+    random, lines = np.random.default_rng(rules.seed), []
+    for stratum, share in zip(region.strata, region.shares):
+        progress(0.0)
+        if share:
+            lines += _cross(
+                stratum, rules, share * transects * rules.stations * rules.spacing, random
+            )
+    if not lines:
+        raise TooSparse(
+            f"At a spacing of {number(rules.spacing)} m no station fell inside the area. "
+            "Use a shorter spacing, or more transects."
+        )
+    return routed(Layout(tuple(lines)), region.harbour, False, progress)
+
+
+def _cross(
+    stratum: Stratum, rules: Rules, effort: float, random: np.random.Generator
+) -> list[Transect]:
+    """Lines whose expected length inside the stratum is ``effort``."""
+    boundary = edges(inset(stratum.area, margin(rules)))
+    if not len(boundary):
+        return []
+    course = long_axis(stratum.area) + math.pi / 2 if rules.course is None else rules.course
+    heading, pitch = np.exp(1j * course), stratum.area.area / effort
+    called = f"the stratum {stratum.name!r}" if stratum.name else "the area"
+    box = edges(stratum.area) / heading
+    corner, width = complex(box.real.min(), box.imag.min()), np.ptp(box.real)
+    if rules.pattern == "systematic_parallel":
+        anchor = (corner + 1j * pitch * random.random()) * heading
+        return _family(boundary, anchor, heading, pitch, stratum.name, rules.spacing, random)
+
+    # The legs of a zigzag across the bounding rectangle are two families of parallel lines.
+    if pitch >= width:
+        raise TooSparse(
+            f"That effort is too little for a zigzag across {called}. Use more than "
+            f"{number(pitch / width, 2)} times as much, or systematic_parallel."
+        )
+    slant = math.asin(pitch / width)
+    anchor = (corner + 2j * width * math.tan(slant) * random.random()) * heading
+    return [
+        line
+        for way in heading * np.exp([1j * slant, -1j * slant])
+        for line in _family(boundary, anchor, way, 2 * pitch, stratum.name, rules.spacing, random)
+    ]
+
+
+def _family(
+    boundary: np.ndarray,
+    anchor: complex,
+    heading: complex,
+    pitch: float,
+    stratum: str,
+    spacing: float,
+    random: np.random.Generator,
+) -> list[Transect]:
+    """The inside stretches of parallel lines, with stations from a random offset along them."""
+    turned = (boundary - anchor) / heading
+    heights = pitch * np.arange(turned.imag.min() // pitch, turned.imag.max() / pitch + 1)
+    offset, found = spacing * random.random(), []
+    for row, start, end in zip(*plane.chords(turned, heights)):
+        x = offset + spacing * np.arange(
+            np.ceil((start - offset) / spacing), (end - offset) / spacing
+        )
+        if len(x):
+            line = plane.as_xy((np.r_[start, x, end] + 1j * heights[row]) * heading + anchor)
+            found.append(Transect(line[1:-1], line, stratum))
+    return found
