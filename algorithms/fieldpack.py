@@ -103,9 +103,12 @@ class FieldPack(Algorithm):
     def compute(self, job: Job) -> dict[str, Any]:
         from ..transectstats.fieldpack import write_gpx, write_sheet
         from ..transectstats.fieldpack.pages import plan_pages
+        from ..transectstats.fieldpack.sheet import protect_filled_sheet
         from ..ui.fieldmap import write_pdf
         from .common.routes import read_routes, read_tracks
 
+        if sheet := job.outputs.path("OUTPUT_SHEET"):
+            protect_filled_sheet(job.outputs.written["OUTPUT_SHEET"])
         routes, frame = read_routes(job)
         tracks = read_tracks(job, frame) if job.given("LINES") else []
         if path := job.outputs.path("OUTPUT_PDF"):
@@ -123,8 +126,8 @@ class FieldPack(Algorithm):
         if path := job.outputs.path("OUTPUT_GPX"):
             write_gpx(routes, path, tracks)
         job.progress(0.99)
-        if path := job.outputs.path("OUTPUT_SHEET"):
-            write_sheet(routes, path)
+        if sheet:
+            write_sheet(routes, sheet)
         return {
             "N": sum(len(route.waypoints) for route in routes),
             "ROUTES": len(routes),

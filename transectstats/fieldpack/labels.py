@@ -11,6 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 _REACH = 2.0  # over which a line's push on a label fades
+_SPACE = (0.9, 0.3)  # between labels, across and down
 _SAMPLES = 300
 # The places tried: two rings, at these gaps from the station to the edge of its label.
 _ANGLES, _GAPS = (grid.ravel() for grid in np.meshgrid(np.radians(range(0, 360, 15)), (1.5, 4.3)))
@@ -35,7 +36,7 @@ def place_labels(
         # Relative to the station's own push, so that a longer reach gains nothing.
         push = np.exp((reach[:, np.newaxis] - _distances(options, lines)) / _REACH).sum(axis=1)
         astray = _distances(options, anchors).min(axis=1) < reach - 1e-6
-        shared = half + halves[:place] + 0.3 - np.abs(options[:, np.newaxis] - centres[:place])
+        shared = half + halves[:place] + _SPACE - np.abs(options[:, np.newaxis] - centres[:place])
         overlap = np.maximum(shared, 0).prod(axis=-1).sum(axis=1)
         outside = np.maximum(np.abs(options - frame / 2) + half - frame / 2, 0).sum(axis=1)
         centres[place] = options[np.lexsort([push * _HABIT, _GAPS, astray, overlap, outside])[0]]

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TextIO
 
+from ..errors import TransectaError
+from ..io.csvfile import read_table
 from ..io.staging import Staging
 from ..wording import spreadsheet_text
 from .routes import Route, Waypoint
@@ -22,10 +24,24 @@ _COLUMNS = (
 
 def write_sheet(routes: Sequence[Route], path: str | Path) -> None:
     """Write a row for each waypoint, in visiting order, with ``value`` and ``notes`` empty."""
+    protect_filled_sheet(path)
     with Staging() as staging, _open(staging.reserve(path)) as stream:
         writer = csv.DictWriter(stream, _COLUMNS)
         writer.writeheader()
         writer.writerows(_row(waypoint) for route in routes for waypoint in route.waypoints)
+
+
+def protect_filled_sheet(path: str | Path) -> None:
+    """Refuse to replace a sheet that holds values: it may be the only copy of a survey."""
+    try:
+        values = read_table(path, ["waypoint", "value"]).columns["value"]
+    except TransectaError:  # no such file, or not a field sheet
+        return
+    if any(value.strip() for value in values):
+        raise TransectaError(
+            f"{path} is a field sheet that has been filled in, and its values would be lost. "
+            "Choose another name for the new sheet."
+        )
 
 
 def _open(path: Path) -> TextIO:

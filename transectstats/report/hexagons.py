@@ -63,7 +63,8 @@ def _draw(figure: Figure, sample: HexagonalSample, area: BaseGeometry) -> None:
     is_sparse = len(sample.xy) <= _MOST_CELLS_DRAWN
     if is_sparse:
         axes.add_collection(LineCollection(sample.cells() - corner, colors=GREY, linewidths=0.5))
-    axes.add_collection(LineCollection([np.array(r.coords) - corner for r in rings], colors=BLUE))
+    outlines = [np.array(ring.coords)[:, :2] - corner for ring in rings]
+    axes.add_collection(LineCollection(outlines, colors=BLUE, linewidths=0.8))
     axes.plot(*(sample.xy - corner).T, ".", color=ORANGE, markersize=5 if is_sparse else 0.5)
     axes.set_aspect("equal", adjustable="datalim")
     axes.set(xlabel="East (m)", ylabel="North (m)")

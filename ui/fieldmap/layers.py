@@ -34,7 +34,7 @@ from .chart import Chart, View
 from .lettering import text_format, text_width
 
 _BOLD, _FAINT, _PLANNED, _START = "#003f7f", "#8c8c8c", "#f5c98a", "#2fbf71"
-_LABEL_HEIGHT, _ARROW_GAP = 2.6, 30.0  # millimetres
+_LABEL_HEIGHT, _ARROW_SIZE, _ARROW_GAP = 2.6, 2.6, 30.0  # millimetres
 
 
 def survey_layers(
@@ -46,7 +46,7 @@ def survey_layers(
     return [
         _lines(chart, [chart.places(route.waypoints) for route in routes], _pen(_FAINT, 0.3)),
         _lines(chart, [chart.places(pair) for pair in transits], _pen(_FAINT, 0.3, "dash")),
-        _lines(chart, given, _pen(_PLANNED, 1.2)),
+        _lines(chart, given, _pen(_PLANNED, 1.4)),
     ]
 
 
@@ -54,13 +54,14 @@ def page_layers(chart: Chart, page: Page, view: View) -> list[QgsVectorLayer]:
     """What one page shows boldly, from the top down."""
     paths = [chart.places(route.waypoints) for route in page.routes]
     stations = chart.places(page.labels)
-    legs = [leg for path in paths for leg in _arrowed_legs(path, _ARROW_GAP * view.per_millimetre)]
+    legs = [leg for path in paths for leg in _arrowed_legs(path, view.per_millimetre)]
     return [
         _labels(chart, view, stations, list(page.labels.values()), paths),
         _points(chart, [path[0] for path in paths], _marker("square", _START, 2.2)),
         _points(chart, stations, _marker("circle", "white", 1.6)),
         _lines(chart, legs, _arrow()),
         _lines(chart, paths, _pen(_BOLD, 0.45)),
+        _lines(chart, paths, _pen("white", 0.85)),  # shows the line on a dark background
     ]
 
 
@@ -68,7 +69,11 @@ def as_background(layer: QgsMapLayer) -> QgsMapLayer:
     """A copy of a layer opened from a file, in its saved style, or else in a quiet one."""
     copy = layer.clone()
     _, has_style = copy.loadDefaultStyle()
-    if not has_style and isinstance(copy, QgsVectorLayer) and copy.isSpatial():
+    if has_style:
+        return copy
+    if not isinstance(copy, QgsVectorLayer):
+        copy.setOpacity(0.4)
+    elif copy.isSpatial():
         kinds = QgsWkbTypes.GeometryType
         fill = {"color": "200,215,205,90", "outline_color": "#6b8070"}
         symbols = {
@@ -80,14 +85,17 @@ def as_background(layer: QgsMapLayer) -> QgsMapLayer:
     return copy
 
 
-def _arrowed_legs(path: np.ndarray, gap: float) -> list[np.ndarray]:
-    """The legs that get an arrow: about one in every ``gap`` along the path, and at least one."""
-    along = np.hypot(*np.diff(path, axis=0).T).cumsum()
-    if not along.any():
+def _arrowed_legs(path: np.ndarray, millimetre: float) -> list[np.ndarray]:
+    """The ends of the legs that get an arrow: evenly spread along the path, and at least one."""
+    lengths = np.hypot(*np.diff(path, axis=0).T) / millimetre
+    if not lengths.any():
         return []
-    count = min(int(along[-1] / gap) + 1, len(along))
+    along = lengths.cumsum()
+    count = min(int(along[-1] / _ARROW_GAP) + 1, len(along))
     chosen = np.unique(np.searchsorted(along, (np.arange(count) + 0.5) * along[-1] / count))
-    return [path[leg : leg + 2] for leg in chosen]
+    # An arrow larger than its leg shows the run of four legs, which evens out a zigzag.
+    ends = [(leg, leg + 1) if lengths[leg] > _ARROW_SIZE else (leg - 2, leg + 2) for leg in chosen]
+    return list(path[np.clip(ends, 0, len(path) - 1)])
 
 
 def _pen(colour: str, width: float, style: str = "solid") -> QgsLineSymbol:
@@ -111,7 +119,7 @@ def _marker(shape: str, colour: str, size: float) -> QgsMarkerSymbol:
 
 def _arrow() -> QgsLineSymbol:
     heads = QgsMarkerLineSymbolLayer.create({"placement": "centralpoint", "rotate": "1"})
-    heads.setSubSymbol(_marker("arrowhead", _BOLD, 2.6))
+    heads.setSubSymbol(_marker("arrowhead", _BOLD, _ARROW_SIZE))
     symbol = QgsLineSymbol()
     symbol.changeSymbolLayer(0, heads)
     return symbol

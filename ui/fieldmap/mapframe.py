@@ -66,7 +66,7 @@ def _add_grid(frame: QgsLayoutItemMap, view: View) -> None:
     grid.setCrs(QgsCoordinateReferenceSystem(WGS84))
     grid.setIntervalX(steps[0] / 60)
     grid.setIntervalY(steps[1] / 60)
-    grid.setLineSymbol(QgsLineSymbol.createSimple({"line_color": "#b4b4b4", "line_width": "0.1"}))
+    grid.setLineSymbol(QgsLineSymbol.createSimple({"line_color": "0,0,0,70", "line_width": "0.1"}))
     grid.setAnnotationEnabled(True)
     grid.setAnnotationTextFormat(text_format(7))
     grid.setAnnotationFormat(QgsLayoutItemMapGrid.AnnotationFormat.DegreeMinutePadded)
