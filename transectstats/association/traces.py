@@ -1,0 +1,55 @@
+"""The effective sample size M of a correlation, from two autocorrelation matrices.
+
+M = 1 + tr(B U) tr(B V) / tr(B U B V), where B = I - 11'/n centres (Dutilleul, Pelletier and
+Alpargu 2008, equation 5). The traces need only sums of entries, so no matrix is ever held.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..covariance import Covariance
+from ..progress import Progress, silent
+from ..sites import Sites
+from .pairs import PairSums, tiles
+
+
+def binned_ess(sums: PairSums, first: np.ndarray, second: np.ndarray) -> float:
+    """M where each correlation is constant within a bin; ``first`` and ``second`` are (bins,)."""
+    n = len(sums.xy)
+    totals = n + sums.counts @ first, n + sums.counts @ second
+    rows = totals[0] + totals[1] - n + first @ sums.gram @ second
+    return _ess(n, *totals, entries=n + sums.counts @ (first * second), rows=rows)
+
+
+def theoretical_ess(
+    sites: Sites, first: Covariance, second: Covariance, progress: Progress = silent
+) -> float:
+    """The effective sample size of the correlation between two processes of known covariance.
+
+    This is 1 + tr(B U) tr(B V) / tr(B U B V), for the two correlation matrices U and V at the
+    sites and the centring matrix B. It exceeds n where U and V differ in sign. Serial parts and
+    anisotropy count. Time grows as n^2, and memory as n.
+    """
+    row_sums, entries = np.zeros((2, len(sites))), 0.0
+    for rows, columns in tiles(len(sites), progress):
+        here, there = sites.take(rows), sites.take(columns)
+        blocks = [model.between(here, there) / model.sill for model in (first, second)]
+        for total, block in zip(row_sums, blocks):
+            if rows == columns:
+                np.fill_diagonal(block, 1.0)
+            else:
+                total[columns] += block.sum(axis=0)
+            total[rows] += block.sum(axis=1)
+        entries += (1 + (rows != columns)) * float(np.vdot(*blocks))
+    totals = row_sums.sum(axis=1)
+    return _ess(len(sites), totals[0], totals[1], entries, row_sums[0] @ row_sums[1])
+
+
+def _ess(n: int, first_total: float, second_total: float, entries: float, rows: float) -> float:
+    """M from 1'U1, 1'V1, tr(UV) and 1'UV1; NaN where the variance of r would not be positive."""
+    joint = entries - 2 * rows / n + first_total * second_total / n**2
+    alone = (n - first_total / n) * (n - second_total / n)
+    return float(1 + alone / joint) if joint > 0 else math.nan
