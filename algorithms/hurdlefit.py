@@ -1,0 +1,67 @@
+"""transecta:hurdlefit"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from qgis.core import QgsProcessingParameterEnum
+
+from ..transectstats.choices import STRUCTURES
+from ..transectstats.progress import portion
+from ..ui.translation import tr
+from .common import hurdle
+from .common.base import Algorithm
+from .common.form import Form
+from .common.job import Job
+
+
+class HurdleFit(Algorithm):
+    key = "hurdlefit"
+    title = tr("Fit a hurdle model")
+    section = "hurdle"
+    keywords = (*hurdle.KEYWORDS, "spatio-temporal", "species distribution")
+    summary = tr(
+        "For surveys in which many samples are zero. Models in two parts where the species occurs "
+        "and how much there is where it does, over space and from survey to survey.\n\n"
+        'Give the model file to "Map a hurdle model" for maps and totals. If you do not know '
+        'which structure suits, "Compare hurdle models" tries them all.'
+    )
+
+    def declare(self, form: Form) -> None:
+        hurdle.add_samples(form)
+        form.add(
+            QgsProcessingParameterEnum(
+                "STRUCTURE", tr("Structure"), STRUCTURES, optional=True, usesStaticStrings=True
+            ),
+            tr(
+                "spatial: one map for all periods. opportunistic: a new map each period. "
+                "persistent: one map, whose level varies at random. trend: one map, whose level "
+                "changes smoothly. progressive: each map grows out of the last. Left empty, it is "
+                "progressive if there are several periods, and else spatial."
+            ),
+        )
+        form.flag(
+            "SHARE_FIELD",
+            tr("Occurrence and abundance share one spatial pattern"),
+            tr("Tick this if the species is more often found where it is more abundant."),
+        )
+        hurdle.add_settings(
+            form, tr("Smooth covariates whose curve has one shape for occurrence and abundance.")
+        )
+        hurdle.add_model_outputs(form)
+
+    def compute(self, job: Job) -> dict[str, Any]:
+        from ..transectstats.hurdle import fit_hurdle
+        from ..transectstats.report.hurdle import hurdle_fit_report
+
+        spec = hurdle.read_spec(job)
+        data, frame = hurdle.read_samples(job, spec)
+        usual = "progressive" if len(data.periods) > 1 else "spatial"
+        structure = job.choice("STRUCTURE") if job.given("STRUCTURE") else usual
+        spec = replace(spec, structure=structure, share_field=job.flag("SHARE_FIELD"))
+        job.info(f"Fitting {len(data):,} samples in {len(data.periods)} period(s): {spec.label}.")
+        fit = fit_hurdle(data, spec, portion(job.progress, 0.0, 0.95))
+        results = hurdle.write_model(job, fit.model, frame)
+        job.report(lambda: hurdle_fit_report(fit, job.warnings))
+        return results

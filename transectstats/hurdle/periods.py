@@ -1,0 +1,93 @@
+"""Reads a column of years, months, dates or labels as survey periods."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import TransectaError
+from ..io.numbers import is_missing
+from ..ordering import label_codes, order_keys
+from ..wording import number
+
+MOST_PERIODS = 100
+_YEAR_MONTH = re.compile(r"((?:18|19|20)\d\d)(?:[-/_ ](0?[1-9]|1[0-2])|(0[1-9]|1[0-2]))")
+_MONTH_YEAR = re.compile(r"(0?[1-9]|1[0-2])[-/_ ]((?:18|19|20)\d\d)")
+_SECONDS_A_DAY = 86400
+
+
+@dataclass(frozen=True)
+class Periods:
+    """The surveys in order: their ``labels``, and the ``steps`` of time since the first.
+
+    ``step`` says in words how long a step is; rho is the correlation over one.
+    """
+
+    labels: tuple[str, ...] = ("all",)
+    steps: tuple[float, ...] = (0.0,)
+    step: str = "one survey"
+
+    def __post_init__(self) -> None:
+        gaps = np.diff(self.steps)
+        sound = 0 < len(self.labels) == len(self.steps) <= MOST_PERIODS
+        if not (sound and ((gaps > 1e-4) & (gaps < 1e6)).all()):
+            raise TransectaError(
+                "The periods need a label each, and times that rise by comparable steps. "
+                "Use a time field with one value for each survey, such as the year."
+            )
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+
+class Timeline:
+    """A time column: ``times`` has a number for each row, NaN where the row has none."""
+
+    def __init__(self, column: Any) -> None:
+        codes, labels = label_codes([None if is_missing(cell) else cell for cell in column])
+        self._labels = np.array(labels, dtype=object)[codes]
+        months = [_month(label) if label else np.nan for label in labels]
+        if None not in months:
+            self.times, self._unit = np.array(months, dtype=float)[codes], "month"
+            return
+        keys = order_keys(list(self._labels))
+        self.times = keys.keys / _SECONDS_A_DAY if keys.is_time else keys.keys
+        self._unit = "" if not keys.is_spaced else "day" if keys.is_time else "unit"
+
+    def periods(self, rows: np.ndarray) -> tuple[Periods, np.ndarray, list[str]]:
+        """The periods that these rows fall in, the period of each, and any warning."""
+        times, first, period = np.unique(self.times[rows], return_index=True, return_inverse=True)
+        labels = tuple(self._labels[rows][first])
+        if len(times) > MOST_PERIODS:
+            raise TransectaError(
+                f"The time field has {len(times):,} different values, such as {labels[0]!r}, and "
+                f"the limit is {MOST_PERIODS} periods. Use a field with one value for each "
+                "survey, such as the year."
+            )
+        if len(times) == 1:
+            return Periods(labels), period, []
+        if not self._unit:
+            warning = (
+                "The time field does not say how far apart the periods are, so they are taken as "
+                f"evenly spaced, in this order: {', '.join(labels)}. If that is wrong, use "
+                "numbers, or dates written as 2018-05-04."
+            )
+            return Periods(labels, tuple(map(float, range(len(times))))), period, [warning]
+        gaps = np.diff(times)
+        multiples = gaps / gaps.min()
+        is_regular = self._unit != "day" and np.allclose(multiples, multiples.round())
+        step = float(gaps.min() if is_regular else np.median(gaps))
+        is_year = self._unit == "unit" and times[0] > 1800 and times[-1] < 2200
+        unit = "year" if is_year else "time unit" if self._unit == "unit" else self._unit
+        words = f"one {unit}" if step == 1 else f"{number(step)} {unit}s"
+        return Periods(labels, tuple(((times - times[0]) / step).tolist()), words), period, []
+
+
+def _month(label: str) -> int | None:
+    if match := _YEAR_MONTH.fullmatch(label):
+        return 12 * int(match[1]) + int(match[2] or match[3])
+    match = _MONTH_YEAR.fullmatch(label)
+    return 12 * int(match[2]) + int(match[1]) if match else None

@@ -1,0 +1,100 @@
+"""What a fitted hurdle model means, in plain sentences."""
+
+from __future__ import annotations
+
+from ..hurdle import HurdleComparison, HurdleModel
+from ..hurdle.cautions import has_pattern
+from ..hurdle.hyper import RANGE, RHO
+from ..wording import number
+
+STRUCTURE_MEANINGS = {
+    "spatial": "One map serves for all periods: hot spots persist, at a steady level.",
+    "opportunistic": "Each period has a map of its own: hot spots jump, and the last survey says "
+    "nothing of where they will be next.",
+    "persistent": "Hot spots persist in the same places, while the overall level goes up and down "
+    "from period to period.",
+    "trend": "Hot spots persist in the same places, while the level follows a smooth trend.",
+    "progressive": "Each period's map grows out of the last: hot spots drift, slowly if rho is "
+    "near 1 and so fast that they jump if it is near 0.",
+}
+_SUBJECTS = {"occurrence": "where it occurs", "abundance": "how much there is"}
+_PERSISTS_ABOVE, _JUMPS_BELOW = 0.8, 0.25
+
+
+def distance(model: HurdleModel, length: float) -> str:
+    if not model.data.crs:
+        return f"{number(length, 2)} units"
+    return f"{number(length / 1000, 2)} km" if length >= 1000 else f"{number(length, 2)} m"
+
+
+def patch_sizes(model: HurdleModel) -> str:
+    """The answer of a fit."""
+    data = model.data
+    share = len(data.rows("abundance")) / len(data)
+    opening = f"{data.name} is present in {share:.0%} of {len(data):,} samples"
+    sizes = {
+        part: distance(model, reach.mean)
+        for part in data.parts
+        if has_pattern(model, part) and (reach := model.hyperparameter(part, RANGE))
+    }
+    if not sizes:
+        return f"{opening}, with no clear spatial pattern."
+    if model.spec.share_field:
+        return f"{opening}, in patches about {sizes['occurrence']} across."
+    clauses = [f"{_SUBJECTS[part]} is alike over about {size}" for part, size in sizes.items()]
+    return f"{opening}; {', and '.join(clauses)}."
+
+
+def movement(model: HurdleModel) -> str:
+    """Whether hot spots persist, drift or jump, as a clause."""
+    parts = [part for part in model.data.parts if has_pattern(model, part)]
+    if not parts:
+        return "there are no clear hot spots"
+    if len(model.data.periods) == 1:
+        return "one period cannot show whether hot spots persist, drift or jump"
+    verbs = {part: _verb(model, part) for part in parts}
+    if len(set(verbs.values())) == 1:
+        return f"hot spots {verbs[parts[0]]}"
+    return ", while ".join(f"hot spots of {part} {verb}" for part, verb in verbs.items())
+
+
+def _verb(model: HurdleModel, part: str) -> str:
+    rho, steps = model.hyperparameter(part, RHO), model.data.periods.steps
+    if rho is None:
+        return "jump" if model.spec.field_varies else "persist"
+    if rho.mean ** steps[-1] > _PERSISTS_ABOVE:
+        return "persist, with a slow drift"
+    return "jump" if rho.mean ** (steps[-1] / (len(steps) - 1)) < _JUMPS_BELOW else "drift"
+
+
+def verdict(comparison: HurdleComparison) -> str:
+    """The answer of a comparison."""
+    model = comparison.best.model
+    sharing = " with shared components" if model.spec.shares else ""
+    return f"The {model.spec.structure} structure{sharing} fits best: {movement(model)}."
+
+
+def rivals(comparison: HurdleComparison) -> str:
+    """How firm the verdict is."""
+    close = [each.fit.model for each in comparison.ranking[1:] if each.is_close]
+    if not close:
+        alone = len(comparison.ranking) == 1
+        return (
+            "Only one model suits these data." if alone else "Every other model fits clearly worse."
+        )
+    text = f"The data cannot tell it from: {'; '.join(model.spec.label for model in close)}."
+    others = {movement(model) for model in close} - {movement(comparison.best.model)}
+    return text + (
+        f" So it may instead be that {'; or that '.join(sorted(others))}." if others else ""
+    )
+
+
+def sharing_meaning(model: HurdleModel) -> str:
+    if len(model.data.parts) == 1:
+        return "The values are all 0 or 1, so occurrence is modelled alone."
+    if model.spec.share_field:
+        return (
+            "Occurrence and abundance follow one spatial pattern, as when one process decides "
+            "both; the field scale says how strongly abundance follows it."
+        )
+    return "Occurrence and abundance each have a spatial pattern of their own."
