@@ -9,6 +9,7 @@ from ...transectstats.fieldpack import Route, make_routes
 from ...transectstats.fieldpack.gpx import Track
 from ...transectstats.intake import make_survey
 from ...transectstats.ordering import label_codes
+from ...transectstats.progress import portion
 from .frame import Frame, is_defined
 from .job import Job
 from .layers import plain_value, read_points
@@ -16,14 +17,10 @@ from .layers import plain_value, read_points
 
 def read_routes(job: Job) -> tuple[list[Route], Frame]:
     """The stations of ``INPUT``, in the order in which a fit would take them."""
-    roles = {
-        "order": _field(job, "ORDER_FIELD", "seq"),
-        "transect": _field(job, "TRANSECT_FIELD", "transect"),
-        "time_of_day": job.text("TIME_OF_DAY_FIELD"),
-    }
-    roles = {role: field for role, field in roles.items() if field}
-    name_field = job.text("NAME_FIELD")
-    table = read_points(job, "INPUT", [*roles.values(), *filter(None, [name_field])])
+    order, transect = _field(job, "ORDER_FIELD", "seq"), _field(job, "TRANSECT_FIELD", "transect")
+    time_of_day, name_field = job.text("TIME_OF_DAY_FIELD"), job.text("NAME_FIELD")
+    fields = [field for field in (order, transect, time_of_day, name_field) if field]
+    table = read_points(job, "INPUT", fields)
     if not is_defined(table.crs):
         raise TransectaError(
             f"{job.label('INPUT')} has no CRS, so its longitudes and latitudes are unknown. "
@@ -32,10 +29,12 @@ def read_routes(job: Job) -> tuple[list[Route], Frame]:
     frame = Frame.around(job, table.xy, table.crs)
     survey = make_survey(
         frame.to_metres(table.xy, table.crs),
-        **{role: table.columns[field] for role, field in roles.items()},
+        order=table.columns.get(order),
+        transect=table.columns.get(transect),
+        time_of_day=table.columns.get(time_of_day),
+        progress=portion(job.progress, 0.0, 0.01),
     )
     job.warn(survey.warnings)
-    job.progress(0.01)
     transects, names = None, None
     if survey.sites.transect is not None:
         transects = [survey.transect_labels[code] for code in survey.sites.transect]

@@ -15,7 +15,7 @@ from .sailing import NAUTICAL_MILE, course_text, position_text
 
 ROWS = 40
 MOST_PAGES = 500
-_HIGHEST_LATITUDE = 89.0
+_HIGHEST_LATITUDE, _WIDEST_LONGITUDES = 89.0, 90.0
 _LONGEST_MAP_NAME = 6
 _CLOSE_STATIONS = 5.0  # metres; a thousandth of a minute is nearly 2 m
 
@@ -32,7 +32,7 @@ class Page:
     heading: str
     summary: str
     columns: tuple[str, ...]
-    rows: list[tuple[str, ...]]
+    rows: Sequence[tuple[str, ...]]
     routes: Sequence[Route]
     labels: dict[Waypoint, str]
 
@@ -62,6 +62,13 @@ def _require_printable(waypoints: Sequence[Waypoint], pages: int) -> None:
         raise TransectaError(
             "A station lies within a degree of a pole, which a Mercator chart cannot show. "
             "Check the layer's CRS, or skip the PDF."
+        )
+    around = sorted(waypoint.longitude for waypoint in waypoints)
+    span = 360 - max(east - west for west, east in zip(around, [*around[1:], around[0] + 360]))
+    if span > _WIDEST_LONGITUDES:
+        raise TransectaError(
+            f"The stations span {span:.0f} degrees of longitude, too many for one chart. Remove "
+            "stray points, select the stations of one trip, or skip the PDF."
         )
 
 

@@ -25,6 +25,7 @@ from qgis.core import (
     QgsVectorLayerSimpleLabeling,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QPointF
 
 from ...transectstats.fieldpack import Route
 from ...transectstats.fieldpack.gpx import Track
@@ -34,7 +35,7 @@ from .chart import Chart, View
 from .lettering import text_format, text_width
 
 _BOLD, _FAINT, _PLANNED, _START = "#003f7f", "#8c8c8c", "#f5c98a", "#2fbf71"
-_LABEL_HEIGHT, _ARROW_SIZE, _ARROW_GAP = 2.6, 2.6, 30.0  # millimetres
+_LABEL_HEIGHT, _ARROW_SIZE, _ARROW_GAP = 2.6, 2.8, 30.0  # millimetres
 
 
 def survey_layers(
@@ -119,7 +120,9 @@ def _marker(shape: str, colour: str, size: float) -> QgsMarkerSymbol:
 
 def _arrow() -> QgsLineSymbol:
     heads = QgsMarkerLineSymbolLayer.create({"placement": "centralpoint", "rotate": "1"})
-    heads.setSubSymbol(_marker("arrowhead", _BOLD, _ARROW_SIZE))
+    head = _marker("filled_arrowhead", _BOLD, _ARROW_SIZE)
+    head.symbolLayer(0).setOffset(QPointF(_ARROW_SIZE / 4, 0))  # it fills half of its square
+    heads.setSubSymbol(head)
     symbol = QgsLineSymbol()
     symbol.changeSymbolLayer(0, heads)
     return symbol

@@ -22,7 +22,7 @@ def test_every_waypoint_is_listed_once_and_the_overview_finds_its_page():
     ]
     listed = [row[1] for page in pages[2:] for row in page.rows]
     assert listed == [waypoint.name for route in routes for waypoint in route.waypoints]
-    index = pages[0].rows + pages[1].rows
+    index = [*pages[0].rows, *pages[1].rows]
     assert len(index) == len(routes)
     for number, name, *_ in index:
         assert pages[int(number) - 1].rows[0][1] == f"{name}-001"
@@ -44,6 +44,8 @@ def test_refusals():
         plan_pages(routes_of([1] * 500))
     with pytest.raises(TransectaError, match="pole"):
         plan_pages(routes_of([2], latitude=-89.5))
+    with pytest.raises(TransectaError, match="120 degrees of longitude"):
+        plan_pages(routes_of([2], step=120))
 
 
 @pytest.mark.parametrize("bearing", range(0, 180, 20))
