@@ -106,11 +106,11 @@ def _require_size(rules: Rules) -> None:
 
 
 def _by_gradient(
-    lone: _Lone, starts: list[np.ndarray], random: np.random.Generator, progress: Progress
+    lone: _Lone, starts: list[np.ndarray], rng: np.random.Generator, progress: Progress
 ) -> list[np.ndarray]:
     legs, steps = starts[0][:, SHAPE].size, affordable(lone.criterion, 3e11, 5, 300)
     if legs <= _MOST_WITHOUT_GRADIENT:
-        wander = random.normal(0, 0.4 * lone.chains.limit, (_RANDOM_STARTS, legs - 1))
+        wander = rng.normal(0, 0.4 * lone.chains.limit, (_RANDOM_STARTS, legs - 1))
         starts = starts + [lone.row(turns / 2) for turns in wander]
     starts = [row for row in starts if lone.is_clear(row)]
     evaluate = objective(lone.chains, lone.criterion, lone.clearance)
@@ -123,7 +123,7 @@ def _by_gradient(
 
 
 def _by_annealing(
-    lone: _Lone, starts: list[np.ndarray], random: np.random.Generator, progress: Progress
+    lone: _Lone, starts: list[np.ndarray], rng: np.random.Generator, progress: Progress
 ) -> list[np.ndarray]:
     """Perturb one turn at a time, keeping a worse transect ever more rarely."""
     best = row = min(starts, key=lone.loss)
@@ -133,9 +133,9 @@ def _by_annealing(
     for step, temperature in enumerate(temperatures):
         progress(step / len(temperatures))
         trial = row.copy()
-        trial[0, -1 - random.integers(turns) :] += random.normal(0, 4 * math.sqrt(temperature))
+        trial[0, -1 - rng.integers(turns) :] += rng.normal(0, 4 * math.sqrt(temperature))
         tried = lone.loss(trial)
-        if tried < loss + temperature * random.exponential():
+        if tried < loss + temperature * rng.exponential():
             row, loss = trial, tried
         if loss < least:
             best, least = row, loss
@@ -143,7 +143,7 @@ def _by_annealing(
 
 
 def _by_powell(
-    lone: _Lone, starts: list[np.ndarray], random: np.random.Generator, progress: Progress
+    lone: _Lone, starts: list[np.ndarray], rng: np.random.Generator, progress: Progress
 ) -> list[np.ndarray]:
     def loss(shape: np.ndarray) -> float:
         return lone.loss(lone.placed(shape))
@@ -151,7 +151,7 @@ def _by_powell(
     found = []
     for done, row in enumerate(starts):
         progress(done / len(starts))
-        shape = row[0, SHAPE] + random.normal(0, 0.01, row[0, SHAPE].size)
+        shape = row[0, SHAPE] + rng.normal(0, 0.01, row[0, SHAPE].size)
         options = {"xtol": 1e-3, "ftol": 1e-7, "direc": 0.1 * np.eye(len(shape)), "maxiter": 30}
         found.append(lone.placed(minimize(loss, shape, method="Powell", options=options).x))
     return found

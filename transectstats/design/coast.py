@@ -72,7 +72,7 @@ class Coast:
         count: int,
         length: float,
         ground: Ground,
-        random: np.random.Generator,
+        rng: np.random.Generator,
         progress: Progress,
     ) -> np.ndarray | None:
         """Lines that cover the ground well; None if that fails."""

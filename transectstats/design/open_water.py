@@ -108,7 +108,7 @@ class OpenWater:
         count: int,
         length: float,
         ground: Ground,
-        random: np.random.Generator,
+        rng: np.random.Generator,
         progress: Progress,
     ) -> np.ndarray | None:
         """Lines of any allowed direction that cover the ground well; None if that fails."""
@@ -119,8 +119,8 @@ class OpenWater:
             fitting = np.flatnonzero(scan.lengths >= length)
             if len(fitting):
                 odds = scan.lengths[fitting] - length / 2
-                chord = random.choice(fitting, _CANDIDATES // len(self._scans), p=odds / odds.sum())
-                offsets = random.random(len(chord)) * (scan.lengths[chord] - length)
+                chord = rng.choice(fitting, _CANDIDATES // len(self._scans), p=odds / odds.sum())
+                offsets = rng.random(len(chord)) * (scan.lengths[chord] - length)
                 pool.append(scan.lines(chord, offsets, length))
         lines = np.concatenate(pool)
         chosen = ground.cover(lines, count, self._gap, progress)

@@ -71,12 +71,12 @@ class Placement:
         counts, length = self.region.allocate(transects), self.rules.length
         if any(counts > self._capacities):
             raise self._refusal(counts, progress)
-        random, orderly, loose = np.random.default_rng(self.rules.seed), [], []
+        rng, orderly, loose = np.random.default_rng(self.rules.seed), [], []
         for index in np.flatnonzero(counts):
             room, ground, count = self.rooms[index], self._grounds[index], int(counts[index])
             step = portion(progress, index / len(counts), (index + 1) / len(counts))
             orderly.append(room.orderly(count, length, ground, step))
-            found = room.scattered(count, length, ground, random, step) if scattered else None
+            found = room.scattered(count, length, ground, rng, step) if scattered else None
             loose.append(orderly[-1] if found is None else found)
         sets = [np.concatenate(orderly), np.concatenate(loose)]
         return sets[: 2 - np.array_equal(*sets)], np.repeat(np.arange(len(counts)), counts)

@@ -41,12 +41,12 @@ def systematic_layout(region: Region, rules: Rules, transects: int, progress: Pr
             f"{number(rules.least_gap)} m apart. At this spacing {most_stations(region, rules):,} "
             "would fit: use fewer transects or stations, or a shorter spacing."
         )
-    random, lines = np.random.default_rng(rules.seed), []
+    rng, lines = np.random.default_rng(rules.seed), []
     for stratum, share in zip(region.strata, region.shares):
         progress(0.0)
         if share:
             lines += _cross(
-                stratum, rules, share * transects * rules.stations * rules.spacing, random
+                stratum, rules, share * transects * rules.stations * rules.spacing, rng
             )
     if not lines:
         raise TooSparse(
@@ -57,7 +57,7 @@ def systematic_layout(region: Region, rules: Rules, transects: int, progress: Pr
 
 
 def _cross(
-    stratum: Stratum, rules: Rules, effort: float, random: np.random.Generator
+    stratum: Stratum, rules: Rules, effort: float, rng: np.random.Generator
 ) -> list[Transect]:
     """Lines whose expected length inside the stratum is ``effort``."""
     boundary = edges(inset(stratum.area, margin(rules)))
@@ -69,8 +69,8 @@ def _cross(
     box = edges(stratum.area) / heading
     corner, width = complex(box.real.min(), box.imag.min()), np.ptp(box.real)
     if rules.pattern == "systematic_parallel":
-        anchor = (corner + 1j * pitch * random.random()) * heading
-        return _family(boundary, anchor, heading, pitch, stratum.name, rules.spacing, random)
+        anchor = (corner + 1j * pitch * rng.random()) * heading
+        return _family(boundary, anchor, heading, pitch, stratum.name, rules.spacing, rng)
 
     # The legs of a zigzag across the bounding rectangle are two families of parallel lines.
     if pitch >= width:
@@ -79,11 +79,11 @@ def _cross(
             f"{number(pitch / width, 2)} times as much, or systematic_parallel."
         )
     slant = math.asin(pitch / width)
-    anchor = (corner + 2j * width * math.tan(slant) * random.random()) * heading
+    anchor = (corner + 2j * width * math.tan(slant) * rng.random()) * heading
     return [
         line
         for way in heading * np.exp([1j * slant, -1j * slant])
-        for line in _family(boundary, anchor, way, 2 * pitch, stratum.name, rules.spacing, random)
+        for line in _family(boundary, anchor, way, 2 * pitch, stratum.name, rules.spacing, rng)
     ]
 
 
@@ -94,12 +94,12 @@ def _family(
     pitch: float,
     stratum: str,
     spacing: float,
-    random: np.random.Generator,
+    rng: np.random.Generator,
 ) -> list[Transect]:
     """The inside stretches of parallel lines, with stations from a random offset along them."""
     turned = (boundary - anchor) / heading
     heights = pitch * np.arange(turned.imag.min() // pitch, turned.imag.max() / pitch + 1)
-    offset, found = spacing * random.random(), []
+    offset, found = spacing * rng.random(), []
     for row, start, end in zip(*plane.chords(turned, heights)):
         x = offset + spacing * np.arange(
             np.ceil((start - offset) / spacing), (end - offset) / spacing
