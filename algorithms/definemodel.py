@@ -104,7 +104,7 @@ class DefineModel(Algorithm):
 
     def compute(self, job: Job) -> dict[str, Any]:
         from ..transectstats import Covariance, Model, Transform, save_model
-        from ..transectstats.report.fit import defined_model_report
+        from ..transectstats.report.fit import model_report
 
         serial_variance, rho = job.number("SERIAL_VARIANCE"), job.number("RHO")
         if rho and not serial_variance:
@@ -125,5 +125,5 @@ class DefineModel(Algorithm):
         model = Model(covariance, transform)
         if path := job.outputs.path("OUTPUT_MODEL"):
             save_model(model, path)
-        job.report(lambda: defined_model_report(model, job.warnings))
+        job.report(lambda: model_report(model, None, job.warnings))
         return {"PRACTICAL_RANGE": covariance.practical_range, "SILL": covariance.sill}

@@ -39,6 +39,7 @@ TEST_VARIANTS = ("moran", "matheron", "geary", "lmr")
 STRUCTURES = ("spatial", "opportunistic", "persistent", "trend", "progressive")
 
 DEFAULT_SEED = 1
+DEFAULT_NEIGHBOURS = 64
 
 
 def require_choice(what: str, value: object, choices: Sequence[str]) -> None:

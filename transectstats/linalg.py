@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from .errors import TransectaError
 
@@ -83,6 +83,13 @@ class Cholesky:
     def inverse_triangle(self) -> np.ndarray:
         """The lower triangle of the inverse, with zeros above it."""
         return lapack.dpotri(self.lower, lower=True)[0]
+
+    def precision_triangle(self, given: int) -> np.ndarray:
+        """As ``inverse_triangle``, for the density of the later rows given the first ``given``."""
+        if not given:
+            return self.inverse_triangle()
+        rows = self.solve_whitened(np.eye(len(self.lower), order="F")[:, given:])
+        return blas.dsyrk(1.0, rows, lower=True)
 
     def inverse(self) -> np.ndarray:
         triangle = self.inverse_triangle()

@@ -20,6 +20,16 @@ class Coefficient:
 
 
 @dataclass(frozen=True)
+class Candidate:
+    """One kernel's row in the comparison that ``kernel="auto"`` makes."""
+
+    kernel: str
+    loglik: float
+    aic: float
+    practical_range: float
+
+
+@dataclass(frozen=True)
 class Estimate:
     """How a model was fitted, and how well.
 
@@ -33,6 +43,8 @@ class Estimate:
     standard_errors : by parameter; one on a boundary, or not identified, has none.
     working_covariance : covariance of the estimates of ``free``, on the optimiser's scale.
     identified : false when the data cannot bound the reach of the correlation.
+    spatial_only : the same fit with no serial part, where one was asked for.
+    serial_p_value : of the test that the serial part is not needed.
     """
 
     method: str
@@ -48,6 +60,9 @@ class Estimate:
     free: tuple[str, ...]
     standard_errors: Mapping[str, float]
     working_covariance: tuple[tuple[float, ...], ...]
+    spatial_only: Covariance | None = None
+    serial_p_value: float | None = None
+    candidates: tuple[Candidate, ...] = ()
     warnings: tuple[str, ...] = ()
 
 
@@ -67,3 +82,57 @@ class Model:
     def warnings(self) -> tuple[str, ...]:
         """The fit's warnings, which hold wherever the model is used."""
         return self.estimate.warnings if self.estimate else ()
+
+    @property
+    def identified(self) -> bool:
+        """False when the fit could not bound the reach of the correlation."""
+        return self.estimate is None or self.estimate.identified
+
+    def spatial_only(self) -> Model:
+        """The model as fitted with no serial part or, if it was typed, with that part dropped."""
+        fitted = self.estimate.spatial_only if self.estimate else None
+        return Model(fitted or self.covariance.without_serial(), self.transform, self.trend)
+
+    @property
+    def route_note(self) -> str:
+        """Which likelihood the fit used, as a sentence for logs and reports."""
+        if self.estimate is None:
+            return "The model's parameters were given, not fitted."
+        if self.estimate.exact:
+            return "Exact route: the fit used the whole covariance matrix."
+        return (
+            "Approximate route: the fit used Vecchia's likelihood, with neighbours in space and"
+            " order."
+        )
+
+    def outputs(self) -> dict[str, float | str | None]:
+        """The numbers of the ``fit`` algorithm, by their output names."""
+        covariance, estimate = self.covariance, self.estimate
+        is_spatial = covariance.partial_sill > 0
+        parameters: dict[str, float | str | None] = {
+            "FITTED_KERNEL": covariance.kernel,
+            "NUGGET": covariance.nugget,
+            "PARTIAL_SILL": covariance.partial_sill,
+            "SCALE": covariance.scale if is_spatial else 0.0,
+            "PRACTICAL_RANGE": covariance.practical_range if is_spatial else 0.0,
+            "SMOOTHNESS": covariance.smoothness,
+            "ANISOTROPY_RATIO": covariance.anisotropy_ratio,
+            "ANISOTROPY_BEARING": covariance.anisotropy_bearing,
+            "SERIAL_VARIANCE": covariance.serial_variance,
+            "RHO": covariance.rho,
+            "SILL": covariance.sill,
+            "SHIFT": self.transform.shift,
+            "POWER": self.transform.power,
+        }
+        if estimate is None:
+            return parameters
+        return {
+            "N": estimate.n,
+            "MEAN": estimate.coefficients[0].value,
+            **parameters,
+            "SERIAL_P_VALUE": estimate.serial_p_value,
+            "LOGLIK": estimate.loglik,
+            "AIC": estimate.aic,
+            "CONVERGED": estimate.converged,
+            "IDENTIFIED": estimate.identified,
+        }

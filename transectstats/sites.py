@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy.spatial import cKDTree
+
+_SPACING_PROBES = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +46,23 @@ class Sites:
             None if self.elapsed is None else self.elapsed[index],
         )
 
-    @property
+    @cached_property
     def diameter(self) -> float:
         """Diagonal of the bounding box along the principal axes, so rotation leaves it alone."""
+        return float(np.linalg.norm(self.sides))
+
+    @cached_property
+    def sides(self) -> np.ndarray:
+        """The survey's extent along its principal axes, shortest first."""
         centred = self.xy - self.xy.mean(axis=0)
-        axes = np.linalg.eigh(centred.T @ centred)[1]
-        return float(np.linalg.norm(np.ptp(centred @ axes, axis=0)))
+        return np.ptp(centred @ np.linalg.eigh(centred.T @ centred)[1], axis=0)
+
+    @cached_property
+    def spacing(self) -> float:
+        """The typical distance from a site to the nearest other position."""
+        probes = self.xy[:: -(-len(self) // _SPACING_PROBES)]
+        distances = cKDTree(self.xy, balanced_tree=False).query(probes, 8)[0]
+        apart = np.where(distances > 0, distances, np.inf).min(axis=1)
+        # Many repeats of each position hide the others; the survey's density then stands in.
+        typical = float(np.median(apart))
+        return typical if typical < np.inf else self.diameter / np.sqrt(len(self))

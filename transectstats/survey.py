@@ -10,6 +10,8 @@ import numpy as np
 from .errors import TransectaError
 from .sites import Sites
 
+FEWEST_TO_EXPLORE = 4
+
 
 @dataclass(frozen=True, eq=False)
 class Survey:
@@ -44,6 +46,34 @@ class Survey:
         if self.values is None:
             raise TransectaError("This needs measured values. Choose the field that holds them.")
         return self.values
+
+    def require_variation(self, fewest: int) -> None:
+        """Refuse a survey from which no covariance could be estimated."""
+        values = self.measured()
+        if len(self) < fewest:
+            raise TransectaError(
+                f"There are only {len(self)} usable samples, and this needs at least {fewest}. "
+                "Add samples, or type a model from an earlier survey with definemodel."
+            )
+        if np.ptp(values) <= 1e-13 * np.abs(values).max() or np.ptp(values) < 1e-100:
+            raise TransectaError(
+                f"{self.name!r} is constant ({values[0]:g}), so it has no correlation to estimate. "
+                "Choose a field that varies."
+            )
+        if not np.ptp(self.sites.xy, axis=0).any():
+            raise TransectaError(
+                "All the samples are at one place, so nothing can be said about distance. "
+                "Check the layer's coordinates."
+            )
+
+    @property
+    def can_show_covariance(self) -> bool:
+        """Whether there is enough here to draw a variogram."""
+        try:
+            self.require_variation(FEWEST_TO_EXPLORE)
+        except TransectaError:
+            return False
+        return True
 
     def take(self, index: np.ndarray) -> Survey:
         """A subset, which keeps the gaps in the sampling order."""

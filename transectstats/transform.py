@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import boxcox
@@ -66,11 +67,28 @@ class Transform:
         if self.is_log:
             level = np.exp(mean + variance / 2)
             return level - self.shift, level**2 * np.expm1(variance)
-        nodes, weights = np.polynomial.hermite_e.hermegauss(_QUADRATURE_NODES)
         median, deviation = self.inverse(mean), np.sqrt(variance)
         first, second = np.zeros_like(median), np.zeros_like(median)
-        for node, weight in zip(nodes, weights / weights.sum()):
+        for node, weight in zip(*_normal_quadrature()):
             excess = self.inverse(mean + node * deviation) - median
             first += weight * excess
             second += weight * excess**2
         return median + first, np.maximum(second - first**2, 0.0)
+
+    def hermite(self, mean: np.ndarray, variance: np.ndarray, terms: int) -> np.ndarray:
+        """(terms, n) coefficients of the back-transform in orthonormal Hermite polynomials.
+
+        If two normals have correlation r, their back-transforms have covariance
+        sum over k >= 1 of r^k times the product of their k-th coefficients.
+        """
+        nodes, weights = _normal_quadrature()
+        norms = np.sqrt(np.cumprod(np.maximum(np.arange(float(terms)), 1)))
+        basis = np.polynomial.hermite_e.hermevander(nodes, terms - 1) / norms
+        values = self.inverse(mean + np.outer(nodes, np.sqrt(variance)))
+        return (basis.T * weights) @ values
+
+
+@lru_cache(maxsize=1)
+def _normal_quadrature() -> tuple[np.ndarray, np.ndarray]:
+    nodes, weights = np.polynomial.hermite_e.hermegauss(_QUADRATURE_NODES)
+    return nodes, weights / weights.sum()

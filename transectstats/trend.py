@@ -59,6 +59,17 @@ class TrendBasis:
         """The (m, terms) design matrix at other places."""
         return (self._raw(xy, covariates) - self.centres) / self.spreads
 
+    def residuals(self, values: np.ndarray) -> np.ndarray:
+        """The survey's values less their ordinary least-squares trend."""
+        centred = values - values.mean()
+        residuals = centred - self.matrix @ np.linalg.lstsq(self.matrix, centred, rcond=None)[0]
+        if not residuals.std() > 1e-7 * centred.std():
+            raise TransectaError(
+                "The trend explains the values completely, which leaves nothing to model. "
+                "Remove the covariate that repeats them."
+            )
+        return residuals
+
     def _raw(self, xy: np.ndarray, covariates: Mapping[str, np.ndarray]) -> np.ndarray:
         missing = [name for name in self.trend.covariates if name not in covariates]
         if missing:

@@ -16,6 +16,11 @@ def number(value: float, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
+def as_precise_as(value: float, error: float) -> str:
+    """The value rounded at its standard error's second digit; more would be false precision."""
+    return number(round(value, 1 - math.floor(math.log10(error))), 12) if error else number(value)
+
+
 def sample_count(value: float) -> str:
     """An effective number of samples: whole from ten up, where a decimal would be noise."""
     return number(value, 2)

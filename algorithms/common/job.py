@@ -49,6 +49,10 @@ class Job:
             self._percent = int(100 * fraction)
             self.feedback.setProgress(self._percent)
 
+    def check(self, fraction: float = 0.0) -> None:
+        """The callback for work that may be cancelled but should not move the bar."""
+        self.progress(0.0)
+
     def info(self, message: str) -> None:
         self.feedback.pushInfo(message)
 

@@ -113,6 +113,10 @@ def add_map(form: Form) -> None:
         tr("The rectangle to map. Left empty, it is the mask's, or the samples' with a margin."),
     )
     add_cell_size(form)
+    add_covariate_rasters(form)
+
+
+def add_covariate_rasters(form: Form) -> None:
     form.add(
         QgsProcessingParameterMultipleLayers(
             "COVARIATE_RASTERS",

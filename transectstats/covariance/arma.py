@@ -10,6 +10,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.linalg import solve_banded
 
+# The recursion stops where it has decayed this far: subnormal numbers slow every later product.
+_NEGLIGIBLE_LOG = -100.0
+
 
 def is_stable(coefficients: Sequence[float]) -> bool:
     """Whether 1 - sum c_i z^i has all its roots outside the unit circle."""
@@ -42,6 +45,11 @@ def _autoregress(ar: np.ndarray, forcing: np.ndarray) -> np.ndarray:
     return solve_banded((len(ar), 0), bands, forcing)
 
 
+def table_size(lags: np.ndarray) -> int:
+    """Enough entries for the lags, rounded up so that many calls share one table."""
+    return 1 << 2 * ((int(np.max(lags, initial=1)).bit_length() + 1) // 2)
+
+
 def autocorrelation(ar: np.ndarray, ma: np.ndarray, count: int) -> np.ndarray:
     """The autocorrelation at lags 0 to ``count - 1``, from the difference equations."""
     p, q = len(ar), len(ma)
@@ -57,6 +65,8 @@ def autocorrelation(ar: np.ndarray, ma: np.ndarray, count: int) -> np.ndarray:
     first = np.linalg.solve(system, forcing[: p + 1])
     # The forcing that makes the recursion, started from rest, pass through those first lags.
     forcing[: p + 1] = np.convolve(first, np.append(1, -ar))[: p + 1]
-    correlation = _autoregress(ar, forcing)[:count] / first[0]
-    # Subnormal numbers would slow every later product.
-    return np.where(np.abs(correlation) > 1e-100, correlation, 0)
+    correlation = np.zeros(count, dtype=kind)
+    slowest = np.abs(np.roots(np.append(1, -ar.real))).max(initial=1e-9)
+    alive = min(count, int(p + q + 2 + _NEGLIGIBLE_LOG / np.log(slowest)))
+    correlation[:alive] = _autoregress(ar, forcing[: max(alive, p + 1)])[:alive] / first[0]
+    return correlation

@@ -31,6 +31,7 @@ class Kernel:
     correlation: Curve
     slope: Curve
     compact: bool = False
+    relative_slope: Curve | None = None  # slope / correlation, where that saves an exponential
 
     @cached_property
     def practical_range(self) -> float:
@@ -52,6 +53,10 @@ def _decay(u: np.ndarray) -> np.ndarray:
     return np.exp(np.negative(exponent, out=exponent), out=exponent)
 
 
+def _decaying(correlation: Curve, relative_slope: Curve) -> Kernel:
+    return Kernel(correlation, lambda u: relative_slope(u) * correlation(u), False, relative_slope)
+
+
 def _compact(correlation: Curve, slope: Curve) -> Kernel:
     return Kernel(
         lambda u: correlation(np.minimum(u, 1.0)), lambda u: slope(np.minimum(u, 1.0)), compact=True
@@ -59,11 +64,11 @@ def _compact(correlation: Curve, slope: Curve) -> Kernel:
 
 
 _FIXED_SHAPE = {
-    "exponential": Kernel(_decay, lambda u: u * _decay(u)),
-    "gaussian": Kernel(lambda u: _decay(u * u), lambda u: 2 * u * u * _decay(u * u)),
-    "matern32": Kernel(lambda u: (1 + u) * _decay(u), lambda u: u * u * _decay(u)),
-    "matern52": Kernel(
-        lambda u: (1 + u + u * u / 3) * _decay(u), lambda u: u * u * (1 + u) / 3 * _decay(u)
+    "exponential": _decaying(_decay, lambda u: u),
+    "gaussian": _decaying(lambda u: _decay(u * u), lambda u: 2 * u * u),
+    "matern32": _decaying(lambda u: (1 + u) * _decay(u), lambda u: u * u / (1 + u)),
+    "matern52": _decaying(
+        lambda u: (1 + u + u * u / 3) * _decay(u), lambda u: u * u * (1 + u) / (3 + u * (3 + u))
     ),
     "spherical": _compact(lambda u: 1 - u * (1.5 - 0.5 * u * u), lambda u: 1.5 * u * (1 - u * u)),
     "cubic": _compact(

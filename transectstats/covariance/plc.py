@@ -124,6 +124,10 @@ class Covariance:
         nugget = self.nugget if self.nugget or self.partial_sill else self.serial_variance
         return replace(self, nugget=nugget, serial_variance=0.0, ar=(), ma=())
 
+    def semivariance(self, distance: np.ndarray) -> np.ndarray:
+        """Between samples far apart in sampling order, along the direction of longest range."""
+        return self.sill - self.partial_sill * self.shape.correlation(distance / self.scale)
+
     def reduced(self, xy: np.ndarray) -> np.ndarray:
         """Coordinates, by a linear map, in which the plain distance is the kernel's u."""
         if self.anisotropy_ratio == 1:
@@ -159,9 +163,7 @@ class Covariance:
         """Q2 at non-negative lags, which are integers when counted by rank."""
         if self.lag == "time":
             return np.exp(np.maximum(lags * math.log(max(self.rho, 1e-300)), -200.0))
-        # Rounding the length up lets many calls share one table.
-        count = 1 << int(np.max(lags, initial=1)).bit_length()
-        return _autocorrelation(self.ar, self.ma, count).take(lags)
+        return _autocorrelation(self.ar, self.ma, arma.table_size(lags)).take(lags)
 
     def serial(self, first: Sites, second: Sites) -> np.ndarray:
         """The serial part between two sets of sites, as (n, m)."""
@@ -177,6 +179,16 @@ class Covariance:
         total = self.spatial(first.xy, second.xy)
         if self.serial_variance:
             total += self.serial(first, second)
+        return total
+
+    def paired(self, first: Sites, second: Sites) -> np.ndarray:
+        """Covariance of distinct samples taken row by row, as (n,)."""
+        u = np.linalg.norm(self.reduced(first.xy - second.xy), axis=1)
+        total = self.partial_sill * self.shape.correlation(u)
+        if self.serial_variance:
+            serial = self.serial_correlation(np.abs(self.clock(first) - self.clock(second)))
+            linked = first.transect == second.transect if self.restart else True
+            total += self.serial_variance * serial * linked
         return total
 
     def matrix(self, sites: Sites) -> np.ndarray:

@@ -1,0 +1,1 @@
+"""What large surveys use in place of the whole covariance matrix."""

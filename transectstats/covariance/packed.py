@@ -1,0 +1,141 @@
+"""Covariance matrices and their derivatives as packed lower triangles, which halves the work."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy.linalg import lapack
+from scipy.spatial.distance import cdist
+
+from ..sites import Sites
+from . import arma
+from .kernels import SMOOTHNESS_LIMITS, make_kernel
+from .parameters import arma_coefficients, to_vector
+from .plc import Covariance
+
+_COMPLEX_STEP = 1e-30
+_SMOOTHNESS_STEP = 1e-4
+
+
+def pack(matrix: np.ndarray) -> np.ndarray:
+    """The lower triangle of a Fortran-ordered matrix, column by column."""
+    return lapack.dtrttp(matrix, uplo="L")[0]
+
+
+class Separations:
+    """How far apart each pair of sites is. Kept between covariances that count lags alike."""
+
+    def __init__(self, sites: Sites) -> None:
+        self.sites, self.size = sites, len(sites)
+        self.diagonal = np.append(0, np.arange(self.size, 1, -1)).cumsum()
+        self._lags: np.ndarray | None = None
+
+    @cached_property
+    def distance(self) -> np.ndarray:
+        return pack(cdist(self.sites.xy, self.sites.xy).T)
+
+    @cached_property
+    def same_transect(self) -> np.ndarray:
+        return self.differences(np.asarray(self.sites.transect)) == 0
+
+    def differences(self, values: np.ndarray) -> np.ndarray:
+        real = values.astype(float)
+        return pack(np.subtract.outer(real, real).T)
+
+    def lags(self, covariance: Covariance) -> np.ndarray:
+        if self._lags is None:
+            clock = covariance.clock(self.sites)
+            self._lags = np.abs(self.differences(clock)).astype(clock.dtype)
+        return self._lags
+
+
+class PackedCovariance:
+    """One covariance at one set of sites."""
+
+    def __init__(self, covariance: Covariance, separations: Separations) -> None:
+        self._covariance, self._pairs = covariance, separations
+        if covariance.anisotropy_ratio == 1:
+            self._u = separations.distance * (1 / covariance.scale)
+        else:
+            self._u = np.sqrt(self._offsets[0] ** 2 + self._offsets[1] ** 2)
+        self._spatial = covariance.shape.correlation(self._u)
+        self._spatial *= covariance.partial_sill
+        if covariance.serial_variance:
+            self._lags = separations.lags(covariance)
+            self._serial = self._as_serial(covariance.serial_correlation(self._lags))
+
+    def lower_triangle(self) -> np.ndarray:
+        """The matrix in Fortran order, filled on and below the diagonal."""
+        covariance = self._covariance
+        total = self._spatial + self._serial if covariance.serial_variance else self._spatial
+        matrix = lapack.dtpttr(self._pairs.size, total, uplo="L")[0]
+        np.fill_diagonal(matrix, covariance.sill)
+        return matrix
+
+    def derivative(self, name: str) -> np.ndarray:
+        """The packed derivative in a working parameter other than the nugget."""
+        if name == "partial_sill":
+            return self._spatial
+        if name == "serial_variance":
+            return self._serial
+        if name == "scale":
+            return self._slope
+        if name == "smoothness":
+            return self._in_smoothness()
+        if name.startswith("anisotropy"):
+            return self._in_anisotropy(name)
+        return self._in_arma(name)
+
+    @cached_property
+    def _offsets(self) -> list[np.ndarray]:
+        """Each pair's reduced offset along and across the direction of longest range."""
+        angle = math.radians(self._covariance.anisotropy_bearing)
+        east, north = self._pairs.sites.xy.T / self._covariance.scale
+        along = east * math.sin(angle) + north * math.cos(angle)
+        across = east * math.cos(angle) - north * math.sin(angle)
+        ratio = self._covariance.anisotropy_ratio
+        return [self._pairs.differences(along), self._pairs.differences(across / ratio)]
+
+    @cached_property
+    def _slope(self) -> np.ndarray:
+        shape = self._covariance.shape
+        if shape.relative_slope:
+            return shape.relative_slope(self._u) * self._spatial
+        return self._covariance.partial_sill * shape.slope(self._u)
+
+    def _in_anisotropy(self, name: str) -> np.ndarray:
+        along, across = self._offsets
+        ratio = self._covariance.anisotropy_ratio
+        turn = across if name == "anisotropy_ratio" else along * (1 / ratio - ratio)
+        return self._slope * across * turn / np.maximum(self._u**2, 1e-300)
+
+    def _in_smoothness(self) -> np.ndarray:
+        """By a central difference: a Bessel function has no closed derivative in its order."""
+        covariance = self._covariance
+        steps = np.exp([-_SMOOTHNESS_STEP, _SMOOTHNESS_STEP])
+        ends = np.clip(np.multiply(covariance.smoothness or 0, steps), *SMOOTHNESS_LIMITS)
+        below, above = (make_kernel(covariance.kernel, end).correlation(self._u) for end in ends)
+        return (above - below) * (covariance.partial_sill / math.log(ends[1] / ends[0]))
+
+    def _in_arma(self, name: str) -> np.ndarray:
+        covariance = self._covariance
+        if covariance.lag == "time":
+            return self._serial * self._lags * (1 / covariance.rho - covariance.rho)
+        rates = _arma_rates(covariance, name, arma.table_size(self._lags))
+        return self._as_serial(rates.take(self._lags))
+
+    def _as_serial(self, correlation: np.ndarray) -> np.ndarray:
+        correlation *= self._covariance.serial_variance
+        if self._covariance.restart:
+            correlation *= self._pairs.same_transect
+        return correlation
+
+
+@lru_cache(maxsize=64)
+def _arma_rates(covariance: Covariance, name: str, count: int) -> np.ndarray:
+    """The derivative of the autocorrelation at each lag, by a complex step."""
+    nudged = to_vector(covariance, [name])[0] + _COMPLEX_STEP * 1j
+    table = arma.autocorrelation(*arma_coefficients(covariance, {name: nudged}), count)
+    return table.imag / _COMPLEX_STEP

@@ -1,0 +1,208 @@
+"""What a survey is worth under a model: its ESS, and the mean with an honest error."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model import Model
+from ..progress import Progress, portion, silent
+from ..solver import fit_trend, make_solver
+from ..suitability import usage_warnings
+from ..survey import Survey
+from ..trend import TrendBasis
+from ..wording import number, sample_count
+from . import variants
+from .closed_forms import power_exponential_factor, student_t_factor
+from .exact import sites_ess
+from .intervals import Interval, PointEstimate, ess_interval
+from .options import EssOptions
+
+_PROMISED_ACCURACY = 0.01
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """Means and errors are on the model's scale unless named ``original``.
+
+    Attributes
+    ----------
+    ess : 1' inverse(R) 1, with ``error`` an estimate of its numerical error when not ``exact``.
+    identified : false when the data could not bound the correlation, so that ``ess`` is a guess.
+    mean, mean_se : the generalised least-squares mean; under a trend, its mean over the samples.
+    sample_mean, naive_se : the plain average, and its error if samples were independent.
+    without_serial : the ESS under the model with no serial part.
+    lognormal : the ESS on the original scale after a log transform: order 1, order 2 and exact.
+    """
+
+    n: int
+    ess: float
+    error: float
+    exact: bool
+    identified: bool
+    interval: Interval | None
+    mean: float | None
+    mean_se: float
+    sample_mean: float | None
+    naive_se: float
+    original_mean: float | None
+    original_mean_se: float | None
+    without_serial: float | None
+    sample_mean_ess: float
+    integral_range: float | None
+    regression: float | None
+    lognormal: tuple[float | None, float | None, float | None]
+    student_t_factor: float
+    power_exponential_factor: float
+    warnings: tuple[str, ...]
+
+    @property
+    def sentence(self) -> str:
+        """The answer in plain words."""
+        limits = ""
+        if self.interval:
+            lower, upper = sample_count(self.interval.lower), sample_count(self.interval.upper)
+            limits = f" ({number(100 * self.interval.level)}% interval: {lower} to {upper})"
+        if not self.identified:
+            return (
+                f"The data cannot say what these {self.n:,} samples are worth, because their"
+                " correlation reaches across the whole survey: probably very few independent"
+                f" ones{limits}."
+            )
+        worth = sample_count(self.ess)
+        return f"{self.n:,} samples carry the information of {worth} independent ones{limits}."
+
+    @property
+    def route_note(self) -> str:
+        if self.exact:
+            return "Exact route: the ESS comes from the whole correlation matrix."
+        return (
+            "Approximate route: the ESS comes from an iterative solution with the true covariance. "
+            f"Its numerical error is estimated at under {number(100 * self.error / self.ess, 2)}%."
+        )
+
+    def outputs(self) -> dict[str, float | None]:
+        """The numbers of the ``ess`` algorithm, by their output names."""
+        return {
+            "N": self.n,
+            "ESS": self.ess,
+            "ESS_LOWER": self.interval.lower if self.interval else None,
+            "ESS_UPPER": self.interval.upper if self.interval else None,
+            "ESS_ERROR": self.error,
+            "IDENTIFIED": self.identified,
+            "MEAN": self.mean,
+            "MEAN_SE": self.mean_se,
+            "NAIVE_SE": self.naive_se,
+            "ORIGINAL_MEAN": self.original_mean,
+            "ORIGINAL_MEAN_SE": self.original_mean_se,
+            "ESS_WITHOUT_SERIAL": self.without_serial,
+            "ESS_SAMPLE_MEAN": self.sample_mean_ess,
+            "ESS_GRIFFITH": self.sample_mean_ess,
+            "ESS_INTEGRAL_RANGE": self.integral_range,
+            "ESS_REGRESSION": self.regression,
+            "ESS_ORIGINAL_1": self.lognormal[0],
+            "ESS_ORIGINAL_2": self.lognormal[1],
+            "ESS_ORIGINAL": self.lognormal[2],
+            "STUDENT_T_FACTOR": self.student_t_factor,
+            "POWER_EXPONENTIAL_FACTOR": self.power_exponential_factor,
+        }
+
+
+def effective_sample_size(
+    survey: Survey, model: Model, options: EssOptions | None = None, progress: Progress = silent
+) -> Assessment:
+    """How many independent samples would estimate the mean as well as this survey does.
+
+    The survey needs no values, but the mean and the likelihood-based intervals do.
+    """
+    options = options or EssOptions()
+    covariance, sites, count = model.covariance, survey.sites, len(survey)
+    values = None if survey.values is None else model.transform.forward(survey.values)
+    design = TrendBasis(model.trend, survey).matrix
+    solver = make_solver(covariance, sites, options.route, portion(progress, 0.0, 0.1))
+    trend = fit_trend(solver, design, values, portion(progress, 0.1, 0.2))
+    information, error = solver.information(trend.weights[:, 0], portion(progress, 0.2, 0.25))
+    point = PointEstimate(covariance.sill * information, trend.weights[:, 0], solver.exact)
+    of_sample_mean = variants.sample_mean_ess(solver, covariance, count)
+    warnings = usage_warnings(model, survey) + solver.warnings
+    del solver  # its memory is needed again below
+    if error > _PROMISED_ACCURACY * information:
+        warnings += (
+            (
+                f"The approximate ESS may be off by {error / information:.0%}. A rougher kernel, a "
+                "larger nugget or the exact route would be more accurate."
+            ),
+        )
+
+    interval = ess_interval(survey, model, point, options, portion(progress, 0.35, 1.0))
+    mean_se = math.sqrt(trend.covariance[0, 0])
+    original: tuple[float | None, float | None] = (None, None)
+    if values is not None and model.transform.kind != "none":
+        original = _original_mean(model, design @ trend.coefficients, mean_se, point.ess)
+    has_spread = values is not None and count > 1
+    return Assessment(
+        n=count,
+        ess=point.ess,
+        error=covariance.sill * error,
+        exact=point.exact,
+        identified=model.identified,
+        interval=interval,
+        mean=None if values is None else float(trend.coefficients[0]),
+        mean_se=mean_se,
+        sample_mean=None if values is None else float(values.mean()),
+        naive_se=math.sqrt((np.var(values, ddof=1) if has_spread else covariance.sill) / count),
+        original_mean=original[0],
+        original_mean_se=original[1],
+        without_serial=_without_serial(survey, model, point, options, portion(progress, 1, 1)),
+        sample_mean_ess=of_sample_mean,
+        integral_range=variants.integral_range_ess(covariance, sites),
+        regression=(
+            None
+            if model.trend.is_constant
+            else variants.regression_ess(covariance, design, trend.weights)
+        ),
+        lognormal=_lognormal(survey, model, point),
+        student_t_factor=student_t_factor(count, options.degrees_of_freedom),
+        power_exponential_factor=power_exponential_factor(count, options.shape),
+        warnings=warnings + (interval.warnings if interval else ()),
+    )
+
+
+def _without_serial(
+    survey: Survey, model: Model, point: PointEstimate, options: EssOptions, progress: Progress
+) -> float:
+    if not model.covariance.serial_variance:
+        return point.ess
+    return sites_ess(model.spatial_only().covariance, survey.sites, options.route, progress)
+
+
+def _lognormal(
+    survey: Survey, model: Model, point: PointEstimate
+) -> tuple[float | None, float | None, float | None]:
+    if not model.transform.is_log:
+        return None, None, None
+    if not point.exact:
+        return point.ess, None, None
+    second, full = (variants.lognormal_ess(model.covariance, survey.sites, k) for k in (2, None))
+    return point.ess, second, full
+
+
+def _original_mean(
+    model: Model, fitted: np.ndarray, mean_se: float, ess: float
+) -> tuple[float, float]:
+    """The process mean after the back-transform, and its error by the delta method.
+
+    That mean depends on the sill too, whose variance is taken as that from ``ess`` samples.
+    """
+    sill = model.covariance.sill
+    sill_se = sill * math.sqrt(2 / ess) if model.estimate else 0.0
+
+    def level(mean_change: float, sill_change: float) -> float:
+        variance = np.full(len(fitted), sill + sill_change)
+        return float(model.transform.moments(fitted + mean_change, variance)[0].mean())
+
+    centre, step = level(0, 0), 1e-3
+    changes = (level(step * mean_se, 0) - centre, level(0, step * sill_se) - centre)
+    return centre, math.hypot(*changes) / step

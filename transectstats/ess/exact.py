@@ -1,0 +1,19 @@
+"""The effective sample size of sites under a known covariance."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..covariance import Covariance
+from ..progress import Progress, portion, silent
+from ..sites import Sites
+from ..solver import make_solver
+
+
+def sites_ess(
+    covariance: Covariance, sites: Sites, route: str = "auto", progress: Progress = silent
+) -> float:
+    """ESS = 1' inverse(R) 1 (Vallejos and Osorio 2014), for coordinates of any dimension."""
+    solver = make_solver(covariance, sites, route, portion(progress, 0.0, 0.5))
+    weights = solver.solve(np.ones((len(sites), 1)), portion(progress, 0.5, 1.0))
+    return covariance.sill * float(weights.sum())

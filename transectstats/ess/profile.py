@@ -1,0 +1,120 @@
+"""The profile-likelihood interval: the ESS of every model that the data do not reject."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Callable
+
+import numpy as np
+
+from ..covariance.parameters import sill_gradient
+from ..fitting.climb import Peak, climb
+from ..fitting.likelihood import Evaluation
+from ..fitting.search import Problem, find_peaks, objective
+from ..fitting.space import Space
+from ..progress import Progress, portion
+
+_MOST_STRIDES = 14
+_LONGEST_STRIDE = 1.0  # in log ESS
+_CLOSE_ENOUGH = 0.02  # in standard normal deviates
+_TOLERANCE = 2e-3
+# A part this faint has no slope on the log scale, so a walk from it needs a push.
+_FAINT, _REVIVED = 0.02, 0.05
+
+
+def log_ess(at: Evaluation) -> float:
+    return math.log(at.covariance.sill * at.mean_information)
+
+
+def _log_ess_gradient(at: Evaluation, space: Space) -> np.ndarray:
+    from_sill = sill_gradient(at.covariance, space.names) / at.covariance.sill
+    return from_sill + at.mean_information_gradient / at.mean_information
+
+
+def profile_limits(
+    problem: Problem, space: Space, deviate: float, progress: Progress
+) -> tuple[float, float]:
+    """The lowest and highest ESS whose likelihood is within ``deviate**2 / 2`` of the top."""
+    peaks = find_peaks(problem, space, portion(progress, 0.0, 0.25))
+    floor = peaks[0].at.value - deviate**2 / 2
+    likelihood = objective(problem.likelihood, space, portion(progress, 0.25, 1.0))
+    limits = [
+        _walk(likelihood, space, peak, start, side, floor)
+        for peak in peaks
+        if peak.at.value > floor
+        for side in (-1, 1)
+        for start in [peak.vector, *(_revivals(space, peak) if side < 0 else [])]
+    ]
+    return math.exp(min(limits)), math.exp(max(limits))
+
+
+def _revivals(space: Space, peak: Peak) -> list[np.ndarray]:
+    """Starts in which each vanished part is back, with a long reach."""
+    covariance, sites = peak.at.covariance, space.sites
+    revived, is_faint = math.log(_REVIVED * space.variance), _FAINT * covariance.sill
+    long_range = math.log(sites.diameter / 2 / covariance.shape.practical_range)
+    changes = []
+    if covariance.partial_sill < is_faint or covariance.practical_range < sites.spacing:
+        changes.append({"partial_sill": revived, "scale": long_range})
+    if covariance.serial_variance < is_faint or covariance.rho < 0.1:
+        changes.append({"serial_variance": revived, "ar1": math.atanh(math.exp(-10 / len(sites)))})
+    starts = []
+    for change in changes:
+        if set(change) <= set(space.names):
+            change["nugget"] = covariance.nugget + _REVIVED * space.variance
+            vector = [change.get(name, value) for name, value in zip(space.names, peak.vector)]
+            starts.append(np.clip(vector, space.lower, space.upper))
+    return starts
+
+
+def _walk(
+    likelihood: Callable[[np.ndarray], Evaluation],
+    space: Space,
+    peak: Peak,
+    start: np.ndarray,
+    side: int,
+    floor: float,
+) -> float:
+    """Follow the profile from a peak down to the floor, and return the log ESS there.
+
+    The likelihood is climbed with a spring that pulls log ESS to an anchor. Wherever that ends is
+    on the profile, and the spring's tension is the profile's slope, for a Newton step.
+    """
+    wanted = math.sqrt(2 * (peak.at.value - floor))
+    rates = _log_ess_gradient(peak.at, space) * space.units
+    curvature = peak.at.curvature * np.outer(space.units, space.units) + 0.1 * np.eye(len(rates))
+    spread = float(np.clip(math.sqrt(rates @ np.linalg.solve(curvature, rates)), 0.03, 0.5))
+    stiffness = 3 / spread**2
+    reached = safe = log_ess(peak.at)
+    anchor = reached + side * wanted * (spread + 1 / (spread * stiffness))
+
+    def sprung(vector: np.ndarray) -> Evaluation:
+        at = likelihood(vector)
+        stretch, direction = log_ess(at) - anchor, _log_ess_gradient(at, space)
+        return replace(
+            at,
+            value=at.value - stiffness * stretch**2 / 2,
+            gradient=at.gradient - stiffness * stretch * direction,
+            curvature=at.curvature + stiffness * np.outer(direction, direction),
+        )
+
+    for _ in range(_MOST_STRIDES):
+        found = climb(sprung, space, start, _TOLERANCE)
+        start, previous, reached = found.vector, reached, log_ess(found.at)
+        slope = max(stiffness * side * (anchor - reached), 1e-6)
+        drop = peak.at.value - found.at.value - stiffness * (reached - anchor) ** 2 / 2
+        deviate = math.sqrt(max(2 * drop, 1e-6))
+        stride = min((wanted - deviate) * deviate / slope, _LONGEST_STRIDE)
+        if abs(wanted - deviate) < _CLOSE_ENOUGH:
+            return reached + side * min(max(stride, -spread), spread)
+        if deviate < wanted:
+            safe = reached
+            if abs(reached - previous) < 2e-3 and slope > wanted / spread:
+                break  # the parameters are at their bounds
+            stride = max(stride, 0.1 * spread * (wanted - deviate))
+        else:
+            stride = max(stride, -0.9 * abs(reached - safe))
+        tension = slope * min(wanted / deviate, 3.0)
+        anchor = reached + side * (stride + tension / stiffness)
+    return safe

@@ -1,0 +1,6 @@
+"""Estimates the PLC model from a survey."""
+
+from .fit import fit
+from .options import FitOptions
+
+__all__ = ["FitOptions", "fit"]

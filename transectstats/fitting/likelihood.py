@@ -1,0 +1,170 @@
+"""The Gaussian likelihood with the mean profiled out, its gradient and its curvature.
+
+It is a sum over blocks, each conditioned on its neighbours. One block of all the samples gives
+the exact likelihood. For a block with matrix K = L L', the rows of inverse(L) that belong to its
+own samples, W, give all that is needed: its precision is W'W.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg import blas
+
+from ..approximate.blocks import Block
+from ..covariance import Covariance
+from ..covariance.packed import PackedCovariance, Separations, pack
+from ..linalg import Cholesky
+from ..progress import Progress, silent
+from ..sites import Sites
+
+# Below this many entries in all, the blocks' distances are kept between evaluations.
+_KEPT_ENTRIES = 2e7
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """The likelihood at one covariance. Derivatives are in the working parameters asked for.
+
+    Attributes
+    ----------
+    value : what is maximised: ``loglik``, or the restricted log-likelihood.
+    curvature : the average of the observed and the expected information.
+    mean_information : 1' inverse(covariance) 1, with its gradient beside it.
+    """
+
+    covariance: Covariance
+    value: float
+    loglik: float
+    gradient: np.ndarray
+    curvature: np.ndarray
+    mean_information: float
+    mean_information_gradient: np.ndarray
+
+
+class _Totals:
+    """Sums over blocks. Each is kept for every column of [design, values], since the trend's
+    coefficients are known only once all blocks are in."""
+
+    def __init__(self, parameters: int, columns: int) -> None:
+        self.count, self.log_det = 0, 0.0
+        self.gram = np.zeros((columns, columns))
+        self.traces = np.zeros(parameters)
+        self.quadratics = np.zeros((parameters, columns, columns))
+        self.scores = np.zeros((parameters * columns, parameters * columns))
+        self.scores_on_columns = np.zeros((parameters * columns, columns))
+
+
+class Likelihood:
+    """Of values about a linear trend, whose ``design`` has the constant as its first column."""
+
+    def __init__(
+        self,
+        sites: Sites,
+        design: np.ndarray,
+        values: np.ndarray,
+        blocks: Sequence[Block],
+        restricted: bool,
+    ) -> None:
+        self._columns = np.column_stack([design, values])
+        self._sites, self._blocks, self._restricted = sites, blocks, restricted
+        self._kept: dict[int, Separations] = {}
+        entries = sum(len(block.members) ** 2 for block in blocks)
+        self._keeps = len(blocks) == 1 or entries < _KEPT_ENTRIES
+
+    def __call__(
+        self, covariance: Covariance, names: Sequence[str] = (), progress: Progress = silent
+    ) -> Evaluation:
+        totals = _Totals(len(names), self._columns.shape[1])
+        for number, block in enumerate(self._blocks):
+            progress(0.0)
+            pairs = self._kept.get(number) or Separations(self._sites.take(block.members))
+            if self._keeps:
+                self._kept[number] = pairs
+            self._add(totals, block, pairs, PackedCovariance(covariance, pairs), names)
+        return self._conclude(totals, covariance)
+
+    def of_white_noise(self, covariance: Covariance) -> Evaluation:
+        """The peak among pure nuggets. The values must be least-squares residuals."""
+        count, width = self._columns.shape
+        gram = self._columns.T @ self._columns
+        nugget = float(gram[-1, -1] / (count - (width - 1 if self._restricted else 0)))
+        totals = _Totals(1, width)
+        totals.count, totals.log_det, totals.gram = count, count * math.log(nugget), gram / nugget
+        totals.traces[0], totals.quadratics[0] = count / nugget, gram / nugget**2
+        totals.scores, totals.scores_on_columns = gram / (2 * nugget**3), gram / nugget**2
+        return self._conclude(totals, replace(covariance, nugget=nugget))
+
+    def _add(
+        self,
+        totals: _Totals,
+        block: Block,
+        pairs: Separations,
+        packed: PackedCovariance,
+        names: Sequence[str],
+    ) -> None:
+        given, size, width = block.given, pairs.size, self._columns.shape[1]
+        factor = Cholesky(packed.lower_triangle(), overwrite=True)
+        white = factor.whiten(self._columns[block.members])
+        own = white[given:]
+        totals.count += size - given
+        totals.log_det += 2 * np.log(factor.lower.diagonal()[given:]).sum()
+        totals.gram += own.T @ own
+        if not names:
+            return
+
+        # inverse(K) @ columns, in two parts: what the block's own samples add, and the rest.
+        parts = np.zeros((size, 2 * width if given else width), order="F")
+        parts[given:, :width] = own
+        if given:
+            parts[:given, width:] = white[:given]
+        parts = factor.solve_whitened(parts)
+        precision = pack(factor.precision_triangle(given))
+        moved = np.empty((len(names), parts.shape[1], size))
+        for place, name in enumerate(names):
+            if name == "nugget":
+                totals.traces[place] += precision[pairs.diagonal].sum()
+                moved[place] = parts.T
+                continue
+            change = packed.derivative(name)
+            on_diagonal = precision[pairs.diagonal] @ change[pairs.diagonal]
+            totals.traces[place] += 2 * (precision @ change) - on_diagonal
+            moved[place] = [blas.dspmv(size, 1.0, change, column, lower=True) for column in parts.T]
+
+        scores = factor.whiten(moved.reshape(-1, size).T)[given:]
+        scores = scores.reshape(size - given, len(names), -1)
+        of_variance = scores[:, :, :width].reshape(size - given, -1)
+        totals.quadratics += moved[:, :width] @ parts[:, :width]
+        totals.scores += of_variance.T @ of_variance / 2
+        totals.scores_on_columns += of_variance.T @ own
+        if given:
+            of_mean = scores[:, :, width:].reshape(size - given, -1)
+            totals.quadratics += 2 * moved[:, width:] @ parts[:, :width]
+            totals.scores += of_mean.T @ of_mean
+
+    def _conclude(self, totals: _Totals, covariance: Covariance) -> Evaluation:
+        trend = Cholesky(totals.gram[:-1, :-1])
+        trend_covariance = trend.inverse()
+        mix = np.append(-trend_covariance @ totals.gram[:-1, -1], 1.0)  # columns to residuals
+        loglik = (
+            -(totals.count * math.log(2 * math.pi) + totals.log_det + mix @ totals.gram @ mix) / 2
+        )
+        value, gradient = loglik, (totals.quadratics @ mix @ mix - totals.traces) / 2
+        if self._restricted:
+            value -= trend.log_det / 2
+            gradient += (totals.quadratics[:, :-1, :-1] * trend_covariance).sum(axis=(1, 2)) / 2
+        mixes = np.kron(np.eye(len(gradient)), mix)
+        on_trend = mixes @ totals.scores_on_columns[:, :-1]
+        curvature = mixes @ totals.scores @ mixes.T - on_trend @ trend_covariance @ on_trend.T / 2
+        return Evaluation(
+            covariance,
+            float(value),
+            float(loglik),
+            gradient,
+            curvature,
+            float(totals.gram[0, 0]),
+            -totals.quadratics[:, 0, 0],
+        )

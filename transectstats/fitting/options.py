@@ -1,0 +1,74 @@
+"""What to fit, and how."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from .. import choices
+from ..errors import TransectaError
+from ..trend import Trend
+
+FIXABLE = (
+    "nugget",
+    "partial_sill",
+    "scale",
+    "smoothness",
+    "anisotropy_ratio",
+    "anisotropy_bearing",
+    "serial_variance",
+    "rho",
+    "ar",
+    "ma",
+)
+_HIGHEST_ORDER = 5
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    """The defaults give a sound fit from positions and values alone.
+
+    Attributes
+    ----------
+    kernel : one of ``choices.KERNELS``, or ``auto`` for the one with the lowest AIC.
+    serial : ``none``, ``ar1``, ``arma``, or ``auto`` for ``ar1`` when the survey has an order.
+    method : ``plc`` or ``ml`` (maximum likelihood), ``reml``, or ``ols`` or ``wls`` (variogram).
+    transform, shift, power : a shift or a power left as None is estimated.
+    anisotropic : whether the range may depend on direction.
+    ar_order, ma_order : p and q when ``serial`` is ``arma``.
+    lag, restart : as in ``Covariance``.
+    fixed : values to hold, by the names of ``Covariance``; ``rho`` is short for ``ar=(rho,)``.
+        The Matern smoothness is estimated unless held, and the Cauchy one is 0.5 unless held.
+    route : ``exact``, ``approximate`` (Vecchia), or ``auto`` to choose by size.
+    """
+
+    kernel: str = "exponential"
+    serial: str = "auto"
+    method: str = "plc"
+    transform: str = "none"
+    shift: float | None = None
+    power: float | None = None
+    trend: Trend = field(default_factory=Trend)
+    anisotropic: bool = False
+    ar_order: int = 1
+    ma_order: int = 1
+    lag: str = "rank"
+    restart: bool = False
+    fixed: Mapping[str, Any] = field(default_factory=dict)
+    route: str = "auto"
+
+    def __post_init__(self) -> None:
+        choices.require_choice("kernel", self.kernel, choices.FIT_KERNELS)
+        choices.require_choice("serial model", self.serial, choices.SERIALS)
+        choices.require_choice("method", self.method, choices.METHODS)
+        choices.require_choice("transform", self.transform, choices.TRANSFORMS)
+        choices.require_choice("lag", self.lag, choices.LAGS)
+        choices.require_choice("route", self.route, choices.ROUTES)
+        for name in self.fixed:
+            choices.require_choice("parameter to hold fixed", name, FIXABLE)
+        orders = (self.ar_order, self.ma_order)
+        if self.serial == "arma" and not (min(orders) >= 0 and 0 < max(orders) <= _HIGHEST_ORDER):
+            raise TransectaError(
+                f"The ARMA orders are {orders}. Give each from 0 to {_HIGHEST_ORDER}, not both 0."
+            )

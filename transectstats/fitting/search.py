@@ -1,0 +1,139 @@
+"""Finds the highest peak of a survey's likelihood, from several starts."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import Callable
+
+import numpy as np
+
+from ..approximate.blocks import Block, plan_blocks, whole
+from ..linalg import NotPositiveDefinite
+from ..progress import Progress, portion, silent
+from ..routes import is_exact
+from ..survey import Survey
+from ..transform import Transform
+from ..trend import Trend, TrendBasis
+from .climb import Peak, climb
+from .likelihood import Evaluation, Likelihood
+from .space import Space
+
+# Above this size the starts are tried on a cheap likelihood, and only their peaks on the full one.
+_SCOUT_ABOVE = 500
+_SCOUT_BLOCKS = 100
+_SCOUT_TOLERANCE = 0.02
+_TOLERANCE = 1e-6
+_TOLERANCE_WHEN_CHEAP = 1e-8
+_WORTH_POLISHING = 4.0  # log-likelihood below the best
+
+
+class Problem:
+    """A survey made ready for any number of likelihood evaluations."""
+
+    def __init__(
+        self,
+        survey: Survey,
+        transform: Transform,
+        trend: Trend,
+        restricted: bool,
+        route: str,
+        in_time: bool,
+        progress: Progress = silent,
+    ) -> None:
+        self.sites, self.basis = survey.sites, TrendBasis(trend, survey)
+        self.values = transform.forward(survey.measured())
+        self.exact = is_exact(self.sites, route)
+        self._restricted = restricted
+        # Working from residuals avoids cancellation when the mean dwarfs the variation.
+        self.residuals = self.basis.residuals(self.values)
+        self.variance = float(self.residuals.var())
+        is_small = self.exact and len(survey) <= _SCOUT_ABOVE
+        self._plan = [] if is_small else plan_blocks(self.sites, in_time, progress)
+        self.likelihood = self._over(whole(len(survey)) if self.exact else self._plan)
+        exact_tolerance = _TOLERANCE_WHEN_CHEAP if is_small else _TOLERANCE
+        self.tolerance = exact_tolerance if self.exact else max(1e-3, 1e-7 * len(survey))
+
+    @cached_property
+    def scout(self) -> Likelihood:
+        """The Vecchia likelihood, of the coarse blocks and a spread of the others."""
+        if not self._plan or (not self.exact and len(self._plan) <= _SCOUT_BLOCKS):
+            return self.likelihood
+        half = _SCOUT_BLOCKS // 2
+        rest = self._plan[half:]
+        return self._over(self._plan[:half] + rest[:: max(math.ceil(len(rest) / half), 1)])
+
+    def likelihood_of(self, values: np.ndarray) -> Likelihood:
+        """The exact likelihood of other values at the same sites."""
+        blocks = whole(len(values))
+        return Likelihood(self.sites, self.basis.matrix, values, blocks, self._restricted)
+
+    def _over(self, blocks: list[Block]) -> Likelihood:
+        return Likelihood(self.sites, self.basis.matrix, self.residuals, blocks, self._restricted)
+
+
+def objective(
+    likelihood: Likelihood, space: Space, progress: Progress
+) -> Callable[[np.ndarray], Evaluation]:
+    """The likelihood as a function of the space's vectors, with a bar that creeps as it is used."""
+    calls = 0
+
+    def evaluate(vector: np.ndarray) -> Evaluation:
+        nonlocal calls
+        calls += 1
+        done = calls / (calls + 8)
+        return likelihood(space.covariance(vector), space.names, lambda _: progress(done))
+
+    return evaluate
+
+
+def find_peaks(problem: Problem, space: Space, progress: Progress = silent) -> list[Peak]:
+    """The distinct peaks within reach of the best, highest first."""
+    scouting = portion(progress, 0.0, 0.4)
+    rough = objective(problem.scout, space, scouting)
+    scouted: list[Peak] = []
+    for group in space.starts() if space.names else [[np.zeros(0)]]:
+        start = max(group, key=lambda vector: _height(problem.scout, space, vector, scouting))
+        _keep(scouted, climb(rough, space, start, _SCOUT_TOLERANCE, scouted))
+
+    polishing = portion(progress, 0.4, 1.0)
+    full = objective(problem.likelihood, space, polishing)
+    heights = [peak.at.value for peak in scouted]
+    if len(scouted) > 1 and problem.scout is not problem.likelihood:
+        heights = [_height(problem.likelihood, space, peak.vector, polishing) for peak in scouted]
+    peaks: list[Peak] = []
+    for index in np.argsort(heights)[::-1]:
+        if heights[index] >= max(heights) - _WORTH_POLISHING:
+            _keep(peaks, climb(full, space, scouted[index].vector, problem.tolerance, peaks))
+    if space.base.shape.compact and "scale" in space.names and problem.exact:
+        for start in _along_ridge(problem, space, peaks[0], polishing):
+            _keep(peaks, climb(full, space, start, problem.tolerance))
+    return peaks
+
+
+def _keep(peaks: list[Peak], found: Peak) -> None:
+    if found not in peaks:
+        peaks.append(found)
+        peaks.sort(key=lambda peak: -peak.at.value)
+
+
+def _height(likelihood: Likelihood, space: Space, vector: np.ndarray, progress: Progress) -> float:
+    try:
+        return likelihood(space.covariance(vector), (), progress).value
+    except NotPositiveDefinite:
+        return -math.inf
+
+
+def _along_ridge(
+    problem: Problem, space: Space, peak: Peak, progress: Progress
+) -> list[np.ndarray]:
+    """Starts on the highest other bumps: a compact kernel's likelihood ripples with its range."""
+    # Sill and range rise together along the ridge, which keeps the variogram's slope.
+    ridge = np.array([name in ("scale", "partial_sill") for name in space.names], dtype=float)
+    offsets = np.linspace(-1.2, 1.2, 25)
+    trials = np.clip(peak.vector + np.outer(offsets, ridge), space.lower, space.upper)
+    heights = np.array([_height(problem.likelihood, space, trial, progress) for trial in trials])
+    padded = np.pad(heights, 1, constant_values=-np.inf)
+    is_bump = (heights > padded[:-2]) & (heights > padded[2:]) & (np.abs(offsets) > 0.05)
+    bumps = [index for index in np.argsort(-heights) if is_bump[index]]
+    return [trials[index] for index in bumps[:3]]

@@ -1,0 +1,167 @@
+"""The stock in each polygon: its mean and total, with standard errors."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Callable
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..errors import TransectaError
+from ..model import Model
+from ..progress import Progress, portion, silent, steps
+from ..survey import Survey
+from .block import block_mean
+from .predictor import Kriging
+
+CovariatesAt = Callable[[np.ndarray], Mapping[str, np.ndarray]]
+
+_FEWEST_NODES, _MOST_NODES = 2000, 250_000
+_NODES_A_SAMPLE = 4
+_NODES_IN_A_RANGE = 8
+_MOST_LATTICE_POINTS = 4e6
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+@dataclass(frozen=True)
+class Stock:
+    """One area's estimate on the original scale, with 95% limits.
+
+    ``area`` is in square metres, ``samples`` counts those inside it, and ``unseen`` is the share
+    of it that lies beyond the practical range of every sample.
+    """
+
+    area: float
+    samples: int
+    mean: float
+    mean_se: float
+    mean_lower: float
+    mean_upper: float
+    total: float
+    total_se: float
+    total_lower: float
+    total_upper: float
+    unseen: float
+
+
+@dataclass(frozen=True)
+class AreaMeans:
+    """``overall`` is for the union of the areas, whose errors are not independent."""
+
+    stocks: tuple[Stock, ...]
+    overall: Stock
+    route_note: str
+    warnings: tuple[str, ...]
+
+
+def area_means(
+    survey: Survey,
+    model: Model,
+    areas: Sequence[Any],
+    sample_area: float | None = None,
+    covariates_at: CovariatesAt | None = None,
+    route: str = "auto",
+    progress: Progress = silent,
+) -> AreaMeans:
+    """Block kriging over shapely polygons, in the survey's coordinates.
+
+    A total is the mean times the polygon's area over ``sample_area``, the square metres that one
+    value refers to. ``covariates_at`` gives a trend's covariates at (m, 2) coordinates.
+    """
+    from shapely.ops import unary_union  # the rest of the package works without shapely
+
+    survey.measured()
+    if sample_area is not None and not 0 < sample_area < math.inf:
+        raise TransectaError(f"The area of one sample is {sample_area:g}. Give one above zero.")
+    if not areas or not all(area.area > 0 for area in areas):
+        raise TransectaError("A polygon has no area. Remove it, or give at least one polygon.")
+    kriging = Kriging(model, survey, "filter", route, progress=portion(progress, 0.0, 0.1))
+    blocks = [*areas, unary_union(areas)] if len(areas) > 1 else list(areas)
+    tree, stocks = cKDTree(survey.sites.xy), []
+    for area, step in steps(blocks, portion(progress, 0.1, 1.0)):
+        stocks.append(_stock(kriging, tree, area, sample_area, covariates_at, step))
+
+    warnings = kriging.warnings
+    if sample_area is None:
+        warnings += (
+            (
+                "The area of one sample was not given, so totals take the values as amounts per"
+                " square metre. If they are counts or weights per plot, give the plot's area."
+            ),
+        )
+    if stocks[-1].unseen > 0.5:
+        warnings += (
+            (
+                f"{stocks[-1].unseen:.0%} of the area is beyond the range of every sample. The"
+                " estimate there is just the survey's mean or trend, and holds only if that ground"
+                " is like it."
+            ),
+        )
+    route_note = "Exact route: every estimate uses the whole covariance matrix."
+    if not kriging.exact:
+        route_note = "Approximate route: an iterative solution with the true covariance."
+    return AreaMeans(tuple(stocks[: len(areas)]), stocks[-1], route_note, warnings)
+
+
+def _stock(
+    kriging: Kriging,
+    tree: cKDTree,
+    area: Any,
+    sample_area: float | None,
+    covariates_at: CovariatesAt | None,
+    progress: Progress,
+) -> Stock:
+    from ..geometry import contains
+
+    covariance = kriging.model.covariance
+    samples = int(contains(area, kriging.survey.sites.xy).sum())
+    reach = covariance.practical_range if covariance.partial_sill else math.inf
+    to_follow_kernel = area.area * (_NODES_IN_A_RANGE / reach) ** 2 / covariance.anisotropy_ratio
+    wanted = min(max(_FEWEST_NODES, _NODES_A_SAMPLE * samples, to_follow_kernel), _MOST_NODES)
+    nodes = _nodes(area, wanted)
+    covariates = dict(covariates_at(nodes)) if covariates_at else {}
+    if covariates:
+        known = np.isfinite(list(covariates.values())).all(axis=0)
+        if known.mean() < 0.95:
+            raise TransectaError(
+                f"The covariate rasters have no value over {1 - known.mean():.0%} of a polygon. "
+                "Fill them, or clip the polygon to them."
+            )
+        nodes, covariates = nodes[known], {name: at[known] for name, at in covariates.items()}
+
+    plots = area.area / (sample_area or 1.0)
+    block = block_mean(kriging, nodes, covariates, plots if sample_area else math.inf, progress)
+    figures = (block.mean, block.standard_error, block.lower, block.upper)
+    if not np.isfinite(figures).all():
+        raise TransectaError(
+            "The back-transformed estimate overflows, so the transform or the trend does not suit "
+            "this area. Try no transform, or a constant trend."
+        )
+    unseen = float(np.mean(tree.query(nodes)[0] > reach))
+    return Stock(area.area, samples, *figures, *(plots * figure for figure in figures), unseen)
+
+
+def _nodes(area: Any, wanted: float) -> np.ndarray:
+    """About ``wanted`` evenly spread points inside the area.
+
+    Rows are shifted by the golden ratio, and each point within its row, so that the lattice
+    cannot line up with transects or with the area's edges.
+    """
+    from ..geometry import contains, parts
+
+    polygons = parts(area, "Polygon")
+    boxes = np.array([polygon.bounds for polygon in polygons])
+    boxed = (boxes[:, 2:] - boxes[:, :2]).prod(axis=1).sum()
+    spacing = math.sqrt(max(area.area / wanted, boxed / _MOST_LATTICE_POINTS))
+    found = []
+    for polygon, (west, south, east, north) in zip(polygons, boxes / spacing):
+        columns = np.arange(math.floor(west), math.ceil(east))
+        rows = np.arange(math.floor(south), math.ceil(north))[:, None]
+        x, y = columns + (rows * _GOLDEN) % 1, rows + (columns * _GOLDEN) % 1
+        lattice = np.column_stack([x.ravel(), y.ravel()]) * spacing
+        found.append(lattice[contains(polygon, lattice)])
+    nodes = np.vstack(found)
+    return nodes if len(nodes) else np.array(area.representative_point().coords)

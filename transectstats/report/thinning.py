@@ -1,0 +1,101 @@
+"""The report of thinning a pilot survey."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from ..ess import Thinning
+from ..model import Model
+from ..progress import Progress, silent
+from ..survey import Survey
+from .model import add_model
+from .page import GREY, ORANGE, Report
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def _every(step: int) -> str:
+    ending = (
+        "th" if step % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(step % 10, "th")
+    )
+    return "every" if step == 1 else f"every {step}{ending}"
+
+
+def thinning_sentence(result: Thinning) -> str:
+    best = result.recommended
+    if not result.identified:
+        return (
+            "The pilot cannot identify the range of correlation, so no thinning can be recommended."
+        )
+    if not best.effort_saved:
+        return (
+            f"Keep every sample: each thinning loses more than {1 - result.keep:.0%} of the"
+            " information."
+        )
+    return (
+        f"Taking {_every(best.station_step)} station on {_every(best.transect_step)} transect keeps"
+        f" {best.ess_kept:.0%} of the information with {best.effort_saved:.0%} fewer samples."
+    )
+
+
+def thinning_report(
+    result: Thinning,
+    model: Model,
+    survey: Survey,
+    warnings: Iterable[str],
+    progress: Progress = silent,
+) -> str:
+    report = Report("Thinning the pilot survey", thinning_sentence(result), warnings)
+    report.paragraph(
+        "Information here is the effective sample size (ESS), which concerns the mean. A detailed "
+        "map needs closer samples than the mean does. Effort is counted in samples, not in travel."
+    )
+    report.figure(
+        lambda figure: _draw(figure, result),
+        "Each line is one choice of transects; along it, stations are thinned.",
+    )
+    report.table(
+        [
+            "Transects",
+            "Stations",
+            "Samples",
+            "Variance",
+            "ESS",
+            "ESS kept (%)",
+            "Effort saved (%)",
+            "",
+        ],
+        [
+            (
+                _every(row.transect_step),
+                _every(row.station_step),
+                row.n,
+                row.variance,
+                round(row.ess, 1),
+                round(100 * row.ess_kept),
+                round(100 * row.effort_saved),
+                "recommended" if row is result.recommended and result.identified else "",
+            )
+            for row in result.rows
+        ],
+    )
+    add_model(report, model, survey, progress)
+    return report.html()
+
+
+def _draw(figure: Figure, result: Thinning) -> None:
+    axes, best = figure.subplots(), result.recommended
+    for step in sorted({row.transect_step for row in result.rows}):
+        rows = [row for row in result.rows if row.transect_step == step]
+        label = f"{_every(step).capitalize()} transect"
+        axes.plot([row.n for row in rows], [row.ess for row in rows], "o-", label=label)
+    axes.axhline(
+        result.keep * result.rows[0].ess, color=GREY, linestyle=":", label=f"{result.keep:.0%} kept"
+    )
+    axes.plot(best.n, best.ess, "o", markersize=14, markerfacecolor="none", color=ORANGE)
+    axes.set(xlabel="Samples", ylabel="Effective sample size")
+    axes.set_xlim(left=0)
+    axes.set_ylim(bottom=0)
+    axes.legend(frameon=False, fontsize="small", loc="lower right")
