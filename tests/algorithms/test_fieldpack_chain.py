@@ -85,7 +85,9 @@ def test_the_command_reads_the_filled_sheet(run, sheet, tmp_path):
         fill_in(sheet, tmp_path / "filled.csv"),
     ]
     command += [*options.split(), "--transect", "transect", "--json"]
-    printed = json.loads(subprocess.run(command, cwd=ROOT, check=True, capture_output=True).stdout)
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    printed = json.loads(done.stdout)
     direct = run("fit", INPUT=SURVEY, FIELD="density", **ORDER)
     for name in ("N", "MEAN", "RHO", "LOGLIK"):
         assert printed[name.lower()] == pytest.approx(direct[name], rel=2e-3)

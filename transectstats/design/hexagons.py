@@ -78,10 +78,10 @@ def hexagonal_sample(
     spacing = math.sqrt(area.area / count / _ROW_GAP)
     pivot = area.centroid.coords[0]
     upright = sorted(parts(rotate(area, bearing, pivot), "Polygon"), key=lambda part: part.bounds)
-    random = np.random.default_rng(seed)
+    generator = np.random.default_rng(seed)
     for _ in range(_DRAWS):
         # A rectangle of two rows by one spacing tiles the lattice, as a hexagon does.
-        origin = pivot + random.random(2) * (2 * _ROW_GAP * spacing, spacing)
+        origin = pivot + generator.random(2) * (2 * _ROW_GAP * spacing, spacing)
         rows = []
         for done, part in enumerate(upright):
             step = portion(progress, 0.5 * done / len(upright), 0.5 * (done + 1) / len(upright))
