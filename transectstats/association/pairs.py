@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Callable
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -24,7 +25,7 @@ class PairSums:
     xy : (n, d) positions.
     counts, lengths : (bins,) the number of pairs, and the sum of their distances.
     products, squares : (variables, bins) the sums of z_i z_j and of z_i^2.
-    gram : (bins, bins) N'N, where N[i, k] is the number of partners of sample i in bin k.
+    row_sums : takes a (bins,) weight for each pair, and gives (n,) each sample's sum over j.
     """
 
     xy: np.ndarray
@@ -33,7 +34,7 @@ class PairSums:
     lengths: np.ndarray
     products: np.ndarray
     squares: np.ndarray
-    gram: np.ndarray
+    row_sums: Callable[[np.ndarray], np.ndarray]
 
     @property
     def distances(self) -> np.ndarray:
@@ -85,9 +86,7 @@ def exact_sums(
     partners[:, 0] -= 1
     products[:, 0] -= (scores**2).sum(axis=1)
     counts = partners.sum(axis=0)
-    return PairSums(
-        xy, bins, counts, lengths, products, scores**2 @ partners, partners.T @ partners
-    )
+    return PairSums(xy, bins, counts, lengths, products, scores**2 @ partners, partners.dot)
 
 
 def _tally(keys: np.ndarray, weights: np.ndarray | None, rows: int, size: int) -> np.ndarray:

@@ -116,8 +116,8 @@ class CorrelationTest:
         found = []
         if self.overstated:
             found.append(
-                f"The variant {self.variant} misses some of the autocorrelation, so its p-value "
-                "is too small. Narrow distance classes give an effective sample size of "
+                f"The variant {self.variant} seems to miss some autocorrelation, which makes its "
+                "p-value too small. Narrow distance classes give an effective sample size of "
                 f"{sample_count(self.fine.ess)}, not {sample_count(self.modified.ess)}, and "
                 f"{self.fine.wording}. Report these (ESS_FINE and P_FINE)."
             )
@@ -181,7 +181,7 @@ def correlation_test(
     modified = _testable(regression.r, count, chosen.ess())
     fine = Autocorrelation(sums, FINE)
     # Where the narrow classes are too noisy to give a size, they have nothing to add.
-    fine_ess = modified.ess if math.isnan(fine.ess()) else fine.ess()
+    fine_ess = float(np.nan_to_num(fine.ess(), nan=modified.ess))
     return CorrelationTest(
         name=survey.name,
         predictors=tuple(survey.covariates),

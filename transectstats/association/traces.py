@@ -18,10 +18,8 @@ from .pairs import PairSums, tiles
 
 def binned_ess(sums: PairSums, first: np.ndarray, second: np.ndarray) -> float:
     """M where each correlation is constant within a bin; ``first`` and ``second`` are (bins,)."""
-    n = len(sums.xy)
-    totals = n + sums.counts @ first, n + sums.counts @ second
-    rows = totals[0] + totals[1] - n + first @ sums.gram @ second
-    return _ess(n, *totals, entries=n + sums.counts @ (first * second), rows=rows)
+    entries = len(sums.xy) + sums.counts @ (first * second)
+    return _ess(1 + sums.row_sums(first), 1 + sums.row_sums(second), entries)
 
 
 def theoretical_ess(
@@ -44,12 +42,11 @@ def theoretical_ess(
                 total[columns] += block.sum(axis=0)
             total[rows] += block.sum(axis=1)
         entries += (1 + (rows != columns)) * float(np.vdot(*blocks))
-    totals = row_sums.sum(axis=1)
-    return _ess(len(sites), totals[0], totals[1], entries, row_sums[0] @ row_sums[1])
+    return _ess(row_sums[0], row_sums[1], entries)
 
 
-def _ess(n: int, first_total: float, second_total: float, entries: float, rows: float) -> float:
-    """M from 1'U1, 1'V1, tr(UV) and 1'UV1; NaN where the variance of r would not be positive."""
-    joint = entries - 2 * rows / n + first_total * second_total / n**2
-    alone = (n - first_total / n) * (n - second_total / n)
-    return float(1 + alone / joint) if joint > 0 else math.nan
+def _ess(first_rows: np.ndarray, second_rows: np.ndarray, entries: float) -> float:
+    """M from U1, V1 and tr(UV); NaN where the variance of r would not be positive."""
+    n, first_mean, second_mean = len(first_rows), first_rows.mean(), second_rows.mean()
+    joint = entries - 2 * (first_rows @ second_rows) / n + first_mean * second_mean
+    return float(1 + (n - first_mean) * (n - second_mean) / joint) if joint > 0 else math.nan

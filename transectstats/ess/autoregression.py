@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from ..errors import TransectaError
-from ..hurdle.frontal import Pattern, SparseCholesky, Tick
+from ..frontal import Pattern, SparseCholesky, Tick
 from ..routes import MEMORY_LIMIT
 
 _PANEL = 96

@@ -66,7 +66,8 @@ def correlation_report(test: CorrelationTest, warnings: Iterable[str]) -> str:
     page.figure(
         lambda figure: _draw_correlograms(figure, test),
         "Correlograms: how alike two samples are at each distance, on a logarithmic axis. Where "
-        "the narrow classes rise far above the line, the chosen variant misses some correlation.",
+        "the narrow classes rise far above the line, the chosen variant misses some correlation. "
+        "Estimates beyond 1.2 either way are off the scale.",
     )
     if test.correlogram.models:
         _add_models(page, test)
@@ -139,7 +140,9 @@ def _draw_correlograms(figure: Figure, test: CorrelationTest) -> None:
     for row, (axes, name) in enumerate(zip(panels, _names(test))):
         _draw_correlogram(axes, test, row)
         axes.set(title=literal(name), xlabel="Distance (m)")
-    panels[0].set_ylabel("Autocorrelation")
+    # A class of few pairs can lie far outside -1 to 1, and would flatten the rest.
+    lowest, highest = panels[0].get_ylim()
+    panels[0].set(ylabel="Autocorrelation", ylim=(max(lowest, -1.2), min(highest, 1.2)))
     panels[0].legend(frameon=False, fontsize="small")
 
 

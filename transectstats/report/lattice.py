@@ -61,16 +61,16 @@ def lattice_report(
         )
     page.paragraph(
         f"The model is the {_MODELS[result.model]}, in which a polygon leans towards the mean of "
-        f"its neighbours by the share rho. Rho {source}. It is not the correlation between "
-        "neighbours, and the same rho means more dependence under SAR than under CAR."
+        f"its neighbours by the share rho. This is not the correlation between neighbours, and "
+        f"the same rho means more dependence under SAR than under CAR. Rho {source}."
     )
 
     page.heading("Neighbours")
     rule = "touch, even at a corner" if contiguity == "queen" else "share a length of edge"
     page.paragraph(
         f"Polygons are neighbours if they {rule} ({contiguity} contiguity). There are "
-        f"{result.links:,} pairs of neighbours, {number(2 * result.links / result.n, 2)} "
-        f"neighbours for the average polygon, and {result.islands.sum():,} island(s)."
+        f"{result.links:,} pairs of neighbours, and the average polygon has "
+        f"{number(2 * result.links / result.n, 2)} neighbours."
     )
     page.figure(
         lambda figure: _draw_links(figure, result, np.array(centres)),
