@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
 from scipy import stats
-
 from support.headless import Log
 from support.layers import point_layer
 from support.surveys import KELP, simulate, transect_sites
+
 from transectstats import make_survey
 from transectstats.association import correlation_test
 from transectstats.choices import TEST_VARIANTS

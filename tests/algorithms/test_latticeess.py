@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
-
 from support.layers import memory_layer, point_layer
 
 

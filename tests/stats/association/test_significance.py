@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 from scipy.spatial.distance import cdist
-
 from support.surveys import KELP, simulate, transect_sites
+
 from transectstats import Cancelled, Covariance, Sites, TransectaError, make_survey
 from transectstats.association import (
     correlation_test,
