@@ -8,7 +8,6 @@ import numpy as np
 
 from ..hurdle_choices import FAMILIES, MOST_NODES
 from ..sites import Sites
-from ..wording import number
 from .data import HurdleData
 from .hyper import FIELD_SD, RANGE
 from .model import HurdleModel, HurdleParameter
@@ -80,8 +79,9 @@ def _too_coarse(model: HurdleModel, reach: HurdleParameter) -> str:
     finer = len(model.mesh.x) * (1.25 * _SPACINGS_IN_A_RANGE * model.mesh.spacing / reach.mean) ** 2
     return (
         f"The mesh is too coarse for the {reach.part} field: its nodes are "
-        f"{number(model.mesh.spacing, 3)} apart, over half the range of {number(reach.mean, 3)}. "
-        "Small patches are smoothed away, and that range is rough. Fit again with about "
+        f"{model.data.distance(model.mesh.spacing)} apart, over half the range of "
+        f"{model.data.distance(reach.mean)}. Small patches are smoothed away, that range is rough, "
+        "and the nodes may show as spots on the maps. Fit again with about "
         f"{min(int(round(finer + 50, -2)), MOST_NODES):,} mesh nodes, and see whether the results "
         "you need change."
     )

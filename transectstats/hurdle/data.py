@@ -12,6 +12,7 @@ import numpy as np
 from ..errors import TransectaError
 from ..intake import make_survey
 from ..io.numbers import parse_numbers
+from ..wording import number
 from .periods import Periods, Timeline
 from .spec import ABUNDANCE, FEWEST_PERIODS, OCCURRENCE, HurdleSpec
 
@@ -102,6 +103,12 @@ class HurdleData:
     def rows(self, part: str) -> np.ndarray:
         """The samples that inform a part."""
         return np.arange(len(self)) if part == OCCURRENCE else np.flatnonzero(self.values)
+
+    def distance(self, length: float) -> str:
+        """A length in words."""
+        if not self.crs:
+            return f"{number(length, 2)} units"
+        return f"{number(length / 1000, 2)} km" if length >= 1000 else f"{number(length, 2)} m"
 
     def require(self, spec: HurdleSpec) -> None:
         """Refuse a model that these samples cannot support."""

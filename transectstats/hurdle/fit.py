@@ -93,6 +93,7 @@ def _infer(
         points.append(Point(laplace.values, *laplace.coefficients()))
         moments.append({part: scores.moments(laplace, part) for part in parts})
         del laplace  # its factors can be large
+    progress(1.0)
     weights = special.softmax(np.array(log_weights) - max(log_weights))
     mixture = Mixture(latent, data, points, weights)
     return _Inference(

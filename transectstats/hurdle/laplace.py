@@ -13,9 +13,9 @@ from typing import Callable
 import numpy as np
 
 from ..errors import TransectaError
+from ..frontal import Tick
 from ..linalg import Cholesky
 from .effects import Effect
-from .frontal import Tick
 from .hyper import Hyper
 from .latent import Field, LatentModel, Values
 from .spec import ABUNDANCE

@@ -10,11 +10,11 @@ import numpy as np
 from scipy import sparse
 
 from ..errors import TransectaError
+from ..frontal import Tick
 from ..sites import Sites
 from .data import HurdleData
 from .effects import Effect, Rows, make_effects
 from .field import Elements, FieldPrior
-from .frontal import Tick
 from .hyper import FIELD_SCALE, FIELD_SD, Hyper
 from .likelihoods import Bernoulli, Gamma, Likelihood, Lognormal
 from .mesh import Mesh, interpolation

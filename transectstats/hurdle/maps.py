@@ -147,7 +147,7 @@ class _Tally:
             )
         for name, (low, high) in self._sampled.items():
             share = self._novel_density[name] / max(self.means.sum(), 1e-300)
-            if max(share, self._novel_cells[name] / cells) > 0.01:
+            if share > 0.01 or self._novel_cells[name] > _NOTABLE_SHARE * cells:
                 yield (
                     f"In {self._novel_cells[name]:,} cells, with {share:.0%} of the total, "
                     f"{name!r} lies outside the sampled {number(low)} to {number(high)}, so its "

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse, special
+from scipy import sparse
 
 from ..choices import DEFAULT_SEED
 from ..errors import TransectaError
@@ -20,11 +20,9 @@ from .mesh import interpolation
 from .model import HurdleModel
 from .spec import ABUNDANCE, OCCURRENCE
 
-_VALUES_AT_ONCE = 500_000
+_VALUES_AT_ONCE = 250_000
 _MOST_BYTES = 2e9
-_LARGEST_EXPONENT = 60.0
-_NODES = np.linspace(-6, 6, 31)[:, None]
-_WEIGHTS = special.softmax(-(_NODES[:, 0] ** 2) / 2)
+_LARGEST_EXPONENT = 38.0
 
 
 @dataclass(frozen=True)
@@ -119,14 +117,26 @@ class HurdlePredictor:
         found, etas = {}, {}
         for part, draws in self._parts.items():
             etas[part], found[f"{part}_field"] = _linear_predictor(draws, projector, rows, period)
-        odds = etas[OCCURRENCE]
-        logs = etas.get(ABUNDANCE, np.zeros_like(odds))
-        densities = np.exp(np.minimum(logs, _LARGEST_EXPONENT))
-        densities /= 1 + np.exp(np.minimum(-odds, _LARGEST_EXPONENT))
-        found[OCCURRENCE], *amounts = _expectations(odds, logs)
-        abundance, found["density"], found["density_sd"] = (self._unit * each for each in amounts)
-        if ABUNDANCE in etas:
-            found[ABUNDANCE] = abundance
+        chances = 1 / (1 + _exp(-etas[OCCURRENCE]))
+        found[OCCURRENCE], square = _mean(chances), _mean(chances, chances)
+        if ABUNDANCE not in etas:
+            sd = np.sqrt(np.maximum(square - found[OCCURRENCE] ** 2, 0))
+            return {**found, "density": found[OCCURRENCE], "density_sd": sd}, chances
+
+        # Averages of the abundance's own draws are noisy, so its moments are the lognormal's.
+        logs = etas[ABUNDANCE]
+        centre = logs.mean(axis=1)
+        logs -= centre[:, None]
+        variance, relative = _mean(logs, logs), _exp(logs)
+        densities, chance = chances * relative, found[OCCURRENCE]
+        if self.model.spec.shares:  # a presence is then likelier where the abundance is high
+            chance = _mean(densities) / _mean(relative)
+            square = _mean(densities, densities) / _mean(relative, relative)
+        found[ABUNDANCE] = self._unit * _exp(centre + variance / 2)
+        found["density"] = found[ABUNDANCE] * chance
+        spread = np.sqrt(np.maximum(square * _exp(variance) - chance**2, 0))
+        found["density_sd"] = found[ABUNDANCE] * spread
+        densities *= _exp(centre)[:, None]
         return found, densities
 
 
@@ -141,22 +151,12 @@ def _linear_predictor(
     return eta, field
 
 
-def _expectations(odds: np.ndarray, logs: np.ndarray) -> list[np.ndarray]:
-    """Means of p, mu and p mu, and the sd of p mu, from draws of logit p and log mu.
+def _exp(values: np.ndarray) -> np.ndarray:
+    """Capped, so that a square still fits in single precision."""
+    return np.exp(np.minimum(values, _LARGEST_EXPONENT))
 
-    Averages of mu itself are noisy. Taking the two as jointly normal, mu^k tilts the first by k
-    times their covariance, which leaves a smooth integral in one dimension.
-    """
-    mean_odds, mean_log = odds.mean(axis=1), logs.mean(axis=1)
-    odds, logs = odds - mean_odds[:, None], logs - mean_log[:, None]
-    odds_variance, covariance, log_variance = (
-        np.einsum("ij,ij->i", first, second).astype(float) / odds.shape[1]
-        for first, second in ((odds, odds), (odds, logs), (logs, logs))
-    )
-    spread = mean_odds + np.sqrt(odds_variance) * _NODES
-    chance, tilted, twice_tilted = (special.expit(spread + k * covariance) for k in range(3))
-    abundance = np.exp(np.minimum(mean_log + log_variance / 2, _LARGEST_EXPONENT))
-    first, second = _WEIGHTS @ tilted, _WEIGHTS @ twice_tilted**2
-    second *= np.exp(np.minimum(log_variance, _LARGEST_EXPONENT))
-    sd = abundance * np.sqrt(np.maximum(second - first**2, 0))
-    return [_WEIGHTS @ chance, abundance, abundance * first, sd]
+
+def _mean(*factors: np.ndarray) -> np.ndarray:
+    """The mean over the draws of a product of (places, draws) arrays."""
+    sums = np.einsum(",".join(["ij"] * len(factors)) + "->i", *factors)
+    return sums.astype(float) / factors[0].shape[1]

@@ -14,9 +14,9 @@ import numpy as np
 from scipy import sparse
 
 from ..errors import TransectaError
+from ..frontal import Pattern, SparseCholesky, Tick
 from ..linalg import Cholesky
 from .field import Elements, FieldPrior
-from .frontal import Pattern, SparseCholesky, Tick
 from .mesh import interpolation
 
 # For each field; the two parts' fields can be held at once.

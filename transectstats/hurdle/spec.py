@@ -98,8 +98,8 @@ class HurdleSpec:
     @property
     def sharing(self) -> str:
         """What the parts share, in words."""
-        shared = ["field"] * self.share_field + [f"effect of {name}" for name in self.shared_smooth]
-        return ", ".join(shared) or "none"
+        shared = ["field"] * self.share_field + list(self.shared_smooth)
+        return " + ".join(shared) or "none"
 
     @property
     def label(self) -> str:

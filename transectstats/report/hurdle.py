@@ -34,13 +34,14 @@ def hurdle_comparison_report(comparison: HurdleComparison, warnings: Iterable[st
         report.paragraph(words.STRUCTURE_MEANINGS[best.spec.structure])
     report.paragraph(f"{words.sharing_meaning(best)} {words.rivals(comparison)}")
     report.heading("Ranking")
-    header = ["Structure", "Shared", "WAIC", "Behind by", "Standard error"]
+    header = ["Structure", "Shared", "WAIC", "Behind by", "Error"]
     rows = (each.row for each in comparison.ranking)
-    report.table([*header, "Occurrence LCPO", "Abundance LCPO"], rows)
+    report.table([*header, "LCPO, occ.", "LCPO, abund."], rows)
     report.paragraph(
         "Smaller scores are better. WAIC estimates how well a model predicts new samples, and "
-        "LCPO how well each part predicts a sample from all the others. A model that is behind by "
-        "less than two standard errors, or by less than 4, may be as good as the best. "
+        "LCPO how well each part, occurrence or abundance, predicts a sample from all the others. "
+        "A model that is behind by less than twice the standard error beside it, or by less "
+        "than 4, may be as good as the best. "
         "The rest of this page describes the best."
     )
     _describe(report, comparison.best)
@@ -75,7 +76,7 @@ def _describe(report: Report, fit: HurdleFit) -> None:
     report.figure(
         partial(figures.draw_mesh, model=model),
         f"The samples on the mesh of {len(model.mesh.x):,} nodes, which are "
-        f"{words.distance(model, model.mesh.spacing)} apart over the surveyed area.",
+        f"{model.data.distance(model.mesh.spacing)} apart over the surveyed area.",
         (8.0, 5.0),
     )
 
@@ -121,7 +122,7 @@ def hurdle_map_report(model: HurdleModel, result: HurdleMaps, warnings: Iterable
     report = Report(f"Hurdle map of {data.name}: {model.spec.label}", answer, warnings)
     basis = f"The totals cover the {_area(model, result.area)} of the mapped cells."
     if has_amounts:
-        each = "one unit of effort covers" if data.effort else f"{data.name} is an amount in"
+        each = "one unit of effort covers" if data.effort else "each value is the amount in"
         basis += f" They hold if {each} {_area(model, result.sample_area)}."
     report.paragraph(basis)
 
@@ -140,7 +141,11 @@ def hurdle_map_report(model: HurdleModel, result: HurdleMaps, warnings: Iterable
         "occurrence": "The chance of a presence.",
         "density_sd": "The posterior standard deviation of the expected value.",
     }
-    labels = {"density": data.name, "occurrence": "chance", "density_sd": "standard deviation"}
+    labels = {
+        "density": data.name,
+        "occurrence": figures.CHANCE,
+        "density_sd": "standard deviation",
+    }
     for name in list(captions)[not has_amounts :]:
         preview = result.maps.previews[name]
         draw = partial(

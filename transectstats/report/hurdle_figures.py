@@ -20,6 +20,7 @@ from .page import BLUE, GREEN, GREY, ORANGE, literal
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+CHANCE = "chance of a presence"
 _COLOURS = {"occurrence": BLUE, "abundance": ORANGE, "shared": GREEN}
 _SCALES = {"occurrence": "effect on the log odds", "abundance": "effect on the logarithm"}
 _MOST_TICKS, _MOST_PANELS = 14, 16
@@ -142,10 +143,13 @@ def draw_panels(figure: Figure, preview: np.ndarray, periods: Periods, label: st
     panels = figure.subplots(rows, columns, squeeze=False).ravel()
     shown = np.linspace(0, len(periods) - 1, min(len(periods), _MOST_PANELS)).round().astype(int)
     finite = preview[np.isfinite(preview)]
-    norm = PowerNorm(0.5, 0, float(np.quantile(finite, 0.995)) if finite.size else 1.0)
+    top = float(np.quantile(finite, 0.995)) if finite.size else 1.0
+    is_chance = label == CHANCE
+    norm = PowerNorm(1, 0, 1) if is_chance else PowerNorm(0.5, 0, top)
     for axes in panels:
         axes.set_axis_off()
     for axes, period in zip(panels, shown):
         image = axes.imshow(preview[..., period], norm=norm, interpolation="nearest")
         axes.set_title(literal(periods.labels[period][:24]), fontsize="medium")
-    figure.colorbar(image, ax=list(panels), label=literal(label), shrink=0.7, extend="max")
+    extend = "neither" if is_chance else "max"
+    figure.colorbar(image, ax=list(panels), label=literal(label), shrink=0.7, extend=extend)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from ..hurdle import HurdleComparison, HurdleModel
 from ..hurdle.cautions import has_pattern
 from ..hurdle.hyper import RANGE, RHO
-from ..wording import number
 
 STRUCTURE_MEANINGS = {
     "spatial": "One map serves for all periods: hot spots persist, at a steady level.",
@@ -17,23 +16,16 @@ STRUCTURE_MEANINGS = {
     "progressive": "Each period's map grows out of the last: hot spots drift, slowly if rho is "
     "near 1 and so fast that they jump if it is near 0.",
 }
-_SUBJECTS = {"occurrence": "where it occurs", "abundance": "how much there is"}
 _PERSISTS_ABOVE, _JUMPS_BELOW = 0.8, 0.25
-
-
-def distance(model: HurdleModel, length: float) -> str:
-    if not model.data.crs:
-        return f"{number(length, 2)} units"
-    return f"{number(length / 1000, 2)} km" if length >= 1000 else f"{number(length, 2)} m"
 
 
 def patch_sizes(model: HurdleModel) -> str:
     """The answer of a fit."""
     data = model.data
     share = len(data.rows("abundance")) / len(data)
-    opening = f"{data.name} is present in {share:.0%} of {len(data):,} samples"
+    opening = f"{share:.0%} of the {len(data):,} samples of {data.name} are above zero"
     sizes = {
-        part: distance(model, reach.mean)
+        part: data.distance(reach.mean)
         for part in data.parts
         if has_pattern(model, part) and (reach := model.hyperparameter(part, RANGE))
     }
@@ -41,8 +33,8 @@ def patch_sizes(model: HurdleModel) -> str:
         return f"{opening}, with no clear spatial pattern."
     if model.spec.share_field:
         return f"{opening}, in patches about {sizes['occurrence']} across."
-    clauses = [f"{_SUBJECTS[part]} is alike over about {size}" for part, size in sizes.items()]
-    return f"{opening}; {', and '.join(clauses)}."
+    clauses = [f"{size} across for {part}" for part, size in sizes.items()]
+    return f"{opening}, in patches about {' and '.join(clauses)}."
 
 
 def movement(model: HurdleModel) -> str:
@@ -64,7 +56,10 @@ def _verb(model: HurdleModel, part: str) -> str:
         return "jump" if model.spec.field_varies else "persist"
     if rho.mean ** steps[-1] > _PERSISTS_ABOVE:
         return "persist, with a slow drift"
-    return "jump" if rho.mean ** (steps[-1] / (len(steps) - 1)) < _JUMPS_BELOW else "drift"
+    gap = steps[-1] / (len(steps) - 1)
+    if rho.mean**gap < _JUMPS_BELOW:
+        return "jump"
+    return "drift" if rho.lower**gap > _JUMPS_BELOW / 2 else "drift or jump"
 
 
 def verdict(comparison: HurdleComparison) -> str:
@@ -82,7 +77,8 @@ def rivals(comparison: HurdleComparison) -> str:
         return (
             "Only one model suits these data." if alone else "Every other model fits clearly worse."
         )
-    text = f"The data cannot tell it from: {'; '.join(model.spec.label for model in close)}."
+    labels = "; ".join(model.spec.label for model in close)
+    text = f"The data cannot tell the best model from: {labels}."
     others = {movement(model) for model in close} - {movement(comparison.best.model)}
     return text + (
         f" So it may instead be that {'; or that '.join(sorted(others))}." if others else ""
@@ -97,4 +93,5 @@ def sharing_meaning(model: HurdleModel) -> str:
             "Occurrence and abundance follow one spatial pattern, as when one process decides "
             "both; the field scale says how strongly abundance follows it."
         )
-    return "Occurrence and abundance each have a spatial pattern of their own."
+    alike = f", but respond alike to {' and '.join(model.spec.shared_smooth)}" * model.spec.shares
+    return f"Occurrence and abundance each have a spatial pattern of their own{alike}."

@@ -12,7 +12,7 @@ from typing import Callable
 import numpy as np
 from scipy.linalg import blas
 
-from ..linalg import Cholesky
+from .linalg import Cholesky
 
 Tick = Callable[[], None]
 _Block = tuple[slice, slice]
