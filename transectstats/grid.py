@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Callable
 
 import numpy as np
 
@@ -16,6 +17,8 @@ MOST_CELLS = 200_000_000
 TILE = 256
 _DEFAULT_CELLS = 60_000
 _MARGIN = 0.05
+_POINTS_ON_AN_EDGE = 20
+_NO_AREA = "The extent has no area. Give one with a width and a height."
 
 
 def bounds_around(xy: np.ndarray) -> Bounds:
@@ -23,6 +26,17 @@ def bounds_around(xy: np.ndarray) -> Bounds:
     margin = _MARGIN * float(np.ptp(xy, axis=0).max()) or 1.0
     (west, south), (east, north) = xy.min(axis=0) - margin, xy.max(axis=0) + margin
     return float(west), float(south), float(east), float(north)
+
+
+def moved_bounds(bounds: Bounds, move: Callable[[np.ndarray], np.ndarray]) -> Bounds:
+    """The bounds that hold a rectangle once ``move`` has taken it to another CRS."""
+    west, south, east, north = bounds
+    if not (-math.inf < west < east < math.inf and -math.inf < south < north < math.inf):
+        raise TransectaError(_NO_AREA)
+    x, y = np.linspace([west, south], [east, north], _POINTS_ON_AN_EDGE).T
+    lattice = move(np.array(np.meshgrid(x, y)).reshape(2, -1).T)
+    (west, south), (east, north) = lattice.min(axis=0), lattice.max(axis=0)
+    return west, south, east, north
 
 
 def _round_up(size: float) -> float:
@@ -65,7 +79,7 @@ class Grid:
         west, south, east, north = map(float, bounds)
         width, height = east - west, north - south
         if not (0 < width < math.inf and 0 < height < math.inf):
-            raise TransectaError("The extent has no area. Give one with a width and a height.")
+            raise TransectaError(_NO_AREA)
         if cell_size is None:
             cell_size = _size_for(width, height, _DEFAULT_CELLS)
         if not 0 < cell_size < math.inf:

@@ -157,10 +157,12 @@ def order_warnings(
             "once, choose a transect field that tells the lines apart."
         )
     backwards = np.diff(keys[stored]) < 0
+    runs_on = steps <= 2 * np.median(steps)
     if transect is not None:
-        backwards &= np.diff(transect[stored]) == 0
-    slips = stored[1:][backwards & (steps <= 2 * np.median(steps))]
-    if len(slips) and backwards.mean() < 0.02:
+        runs_on &= np.diff(transect[stored]) == 0
+    slips = stored[1:][backwards & runs_on]
+    # Where sorting shortens the track, it is the rows that were out of order.
+    if len(slips) and backwards.mean() < 0.02 and stretch >= 1:
         warnings.append(
             f"The order field steps backwards {len(slips):,} time(s) while the track runs straight "
             f"on, first at row {slips[0] + 1:,}, as when a clock is reset or passes midnight. "

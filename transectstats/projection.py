@@ -80,7 +80,7 @@ def choose_local_crs(
     places = _earth_centred(to_lonlat(probes))
     centre = (places.min(axis=0) + places.max(axis=0)) / 2
     longitude = np.degrees(np.arctan2(centre[1], centre[0]))
-    latitude = np.degrees(np.arctan2(centre[2], np.hypot(*centre[:2])))
+    latitude = np.degrees(np.arctan2(centre[2], (1 - ECCENTRICITY_SQUARED) * np.hypot(*centre[:2])))
     proj = f"+proj=aeqd +lat_0={latitude:.3f} +lon_0={longitude:.3f} +datum=WGS84 +units=m +no_defs"
     cosines = places @ centre / np.linalg.norm(places, axis=1) / max(np.linalg.norm(centre), 1.0)
     reach = np.arccos(np.clip(cosines.min(), -1, 1))

@@ -147,6 +147,12 @@ class Job:
         self._protect(name)
         return source
 
+    def uses_selection(self) -> bool:
+        return any(
+            isinstance(value, QgsProcessingFeatureSourceDefinition) and value.selectedFeaturesOnly
+            for value in self.parameters.values()
+        )
+
     def _protect(self, name: str) -> None:
         """Refuse an output that would replace the file that this input layer comes from."""
         value = self.parameters.get(name)

@@ -55,6 +55,8 @@ def features(
     request = QgsFeatureRequest()
     if fields is not None:
         request.setSubsetOfAttributes([field_index(source, name) for name in fields])
+    if job.uses_selection():  # which some providers give in no particular order
+        request.addOrderBy("$id < 0").addOrderBy("abs($id)")  # unsaved features count from -2 down
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
     for count, feature in enumerate(source.getFeatures(request, unchecked)):
         if not count % _BATCH:

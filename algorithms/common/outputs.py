@@ -27,7 +27,7 @@ from qgis.core import (
 )
 
 from ...transectstats.errors import TransectaError
-from ...transectstats.io.staging import Staging, require_writable
+from ...transectstats.io.staging import Staging, require_geotiff_name, require_writable
 from ...transectstats.progress import Progress
 from .fields import cell_writer, make_fields
 
@@ -183,8 +183,8 @@ class Outputs:
 
 def _require_format(kind: str, target: str) -> None:
     ending = Path(target).suffix.lower()[1:]
-    if kind == "rasterDestination" and ending not in ("tif", "tiff"):
-        raise TransectaError(f"Rasters are written as GeoTIFF. End the name {target} in .tif.")
+    if kind == "rasterDestination":
+        require_geotiff_name(target)
     if kind == "sink" and not (ending and QgsVectorFileWriter.driverForExtension(ending)):
         raise TransectaError(f"The name {target} does not say which format. End it in .gpkg.")
 

@@ -9,11 +9,10 @@ import numpy as np
 from qgis.core import Qgis, QgsRasterLayer, QgsRectangle
 
 from ...transectstats.errors import TransectaError
-from ...transectstats.grid import Bounds, Grid, bounds_around
+from ...transectstats.grid import Bounds, Grid, bounds_around, moved_bounds
 from .frame import Frame
 from .job import Job
 
-_POINTS_ON_AN_EDGE = 20
 _LARGEST_READ = 2048
 
 
@@ -43,11 +42,8 @@ def _extent(job: Job, frame: Frame) -> Bounds:
     )
     if is_bare or not crs.isValid():
         crs = frame.source_crs
-    x = np.linspace(box.xMinimum(), box.xMaximum(), _POINTS_ON_AN_EDGE)
-    y = np.linspace(box.yMinimum(), box.yMaximum(), _POINTS_ON_AN_EDGE)
-    lattice = frame.to_metres(np.array(np.meshgrid(x, y)).reshape(2, -1).T, crs)
-    (west, south), (east, north) = lattice.min(axis=0), lattice.max(axis=0)
-    return west, south, east, north
+    bounds = box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
+    return moved_bounds(bounds, lambda xy: frame.to_metres(xy, crs))
 
 
 class CovariateRasters:

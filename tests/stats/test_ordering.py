@@ -113,6 +113,9 @@ def test_stations_that_restart_with_no_transect_column_draw_a_warning():
     assert "choose a transect field" in ordered(np.tile(np.arange(20), 5)).warnings[0]
 
 
-@pytest.mark.parametrize("rows", [np.arange(200)[::-1], np.random.default_rng(0).permutation(200)])
+@pytest.mark.parametrize(
+    "rows",
+    [np.arange(200)[::-1], np.r_[:50, 51, 50, 52:200], np.random.default_rng(0).permutation(200)],
+)
 def test_rows_that_are_merely_unsorted_draw_none(rows):
     assert make_survey(line(200)[rows], order=rows).warnings == ()

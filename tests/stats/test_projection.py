@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
-from pyproj import Geod
 
 from transectstats import TransectaError
-from transectstats.command.metres import to_metres
+from transectstats.command.metres import choose_frame, load_pyproj
 
 OFFSETS = np.random.default_rng(0).uniform(-0.5, 0.5, (40, 2))
 
@@ -13,18 +12,20 @@ def test_degrees_become_geodesic_metres(centre):
     lonlat = OFFSETS + centre
     if centre[0] == 180:
         lonlat[:, 0] = (lonlat[:, 0] + 180) % 360 - 180
-    placed = to_metres(lonlat, "EPSG:4326")
-    geodesic = Geod(ellps="WGS84").inv(*lonlat[:-1].T, *lonlat[1:].T)[2]
-    np.testing.assert_allclose(np.hypot(*np.diff(placed.xy, axis=0).T), geodesic, rtol=1e-4)
-    assert "aeqd" in placed.note
-    assert placed.warnings == ()
+    frame = choose_frame(lonlat, "EPSG:4326")
+    geodesic = load_pyproj().Geod(ellps="WGS84").inv(*lonlat[:-1].T, *lonlat[1:].T)[2]
+    np.testing.assert_allclose(
+        np.hypot(*np.diff(frame.to_metres(lonlat), axis=0).T), geodesic, rtol=1e-4
+    )
+    assert "aeqd" in frame.note
+    assert frame.warnings == ()
 
 
 def test_a_faithful_crs_is_kept():
     xy = OFFSETS * 1e4 + (6e5, 6e6)
-    placed = to_metres(xy, "EPSG:32632")
-    np.testing.assert_array_equal(placed.xy, xy)
-    assert "UTM zone 32N" in placed.wkt
+    frame = choose_frame(xy, "EPSG:32632")
+    np.testing.assert_array_equal(frame.to_metres(xy), xy)
+    assert "UTM zone 32N" in frame.wkt
 
 
 @pytest.mark.parametrize(
@@ -33,7 +34,9 @@ def test_a_faithful_crs_is_kept():
 )
 def test_feet_and_web_mercator_are_converted(crs, centre, scale):
     xy = OFFSETS * 1e3 + centre
-    assert np.ptp(to_metres(xy, crs).xy[:, 1]) / np.ptp(xy[:, 1]) == pytest.approx(scale, rel=0.01)
+    assert np.ptp(choose_frame(xy, crs).to_metres(xy)[:, 1]) / np.ptp(xy[:, 1]) == pytest.approx(
+        scale, rel=0.01
+    )
 
 
 @pytest.mark.parametrize(
@@ -45,7 +48,7 @@ def test_feet_and_web_mercator_are_converted(crs, centre, scale):
     ],
 )
 def test_warnings(xy, crs, warning):
-    assert warning in to_metres(xy, crs).warnings[0]
+    assert warning in choose_frame(xy, crs).warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -53,4 +56,4 @@ def test_warnings(xy, crs, warning):
 )
 def test_refusals(crs, cause):
     with pytest.raises(TransectaError, match=cause):
-        to_metres(OFFSETS + 5e5, crs)
+        choose_frame(OFFSETS + 5e5, crs)

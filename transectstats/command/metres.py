@@ -2,51 +2,70 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
 from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, Callable
 
 import numpy as np
-from pyproj import CRS, Transformer
-from pyproj.exceptions import ProjError
 
 from .. import projection
 from ..errors import TransectaError
 
 
 @dataclass(frozen=True)
-class Placed:
-    """Coordinates in metres, their CRS (empty if there is none), and what to tell the user."""
+class Frame:
+    """The way into the working CRS, that CRS (empty if there is none), and what to tell the user."""
 
-    xy: np.ndarray
+    to_metres: Callable[[np.ndarray], np.ndarray] = np.asarray
     wkt: str = ""
     note: str = ""
     warnings: tuple[str, ...] = ()
 
 
-def to_metres(xy: np.ndarray, name: str | None) -> Placed:
+def choose_frame(xy: np.ndarray, name: str | None) -> Frame:
     """``xy`` is east then north, in the CRS called ``name``."""
     if name is None:
-        return Placed(xy, warnings=(projection.NO_CRS_WARNING,))
+        return Frame(warnings=(projection.NO_CRS_WARNING,))
+    pyproj = load_pyproj()
+
+    def way_to(target: str) -> Callable[[np.ndarray], np.ndarray]:
+        return partial(_moved, pyproj.Transformer.from_crs(crs, target, always_xy=True), name)
+
     try:
-        crs = CRS.from_user_input(name)
-        local = projection.choose_local_crs(
-            xy, name, crs.is_geographic, lambda some: _moved(some, crs, CRS("EPSG:4326"), name)
-        )
-    except ProjError:
+        crs = pyproj.CRS.from_user_input(name)
+        to_lonlat = way_to("EPSG:4326")
+    except pyproj.exceptions.ProjError:
         raise TransectaError(
             f"{name!r} is not a known CRS. Give a code such as EPSG:4326, which is longitude and "
             "latitude."
         ) from None
+    local = projection.choose_local_crs(xy, name, crs.is_geographic, to_lonlat)
     doubts = () if crs.is_geographic else tuple(projection.degree_warnings(xy, name))
     if local is None:
-        return Placed(xy, crs.to_wkt(), warnings=doubts)
-    metric = CRS(local.proj)
-    return Placed(
-        _moved(xy, crs, metric, name), metric.to_wkt(), local.note, doubts + local.warnings
-    )
+        return Frame(wkt=crs.to_wkt(), warnings=doubts)
+    wkt = pyproj.CRS(local.proj).to_wkt()
+    return Frame(way_to(local.proj), wkt, local.note, doubts + local.warnings)
 
 
-def _moved(xy: np.ndarray, source: CRS, target: CRS, name: str) -> np.ndarray:
-    transformer = Transformer.from_crs(source, target, always_xy=True)
+def load_pyproj() -> Any:
+    """Debian's pyproj seeks its data under the virtual environment, and must be shown the way."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)
+            import pyproj
+    except ImportError:
+        raise TransectaError("--crs needs pyproj. Run: python -m pip install pyproj.") from None
+    try:
+        pyproj.datadir.get_data_dir()
+    except pyproj.exceptions.DataDirError:
+        pyproj.datadir.set_data_dir(Path(sys.base_prefix, "share", "proj"))
+    return pyproj
+
+
+def _moved(transformer: Any, name: str, xy: np.ndarray) -> np.ndarray:
     moved = np.column_stack(transformer.transform(*xy.T.tolist()))
     if (np.isfinite(xy).all(axis=1) & ~np.isfinite(moved).all(axis=1)).any():
         raise projection.wrong_crs(name)

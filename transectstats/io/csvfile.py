@@ -25,6 +25,7 @@ _BYTE_ORDER_MARKS = (
 _WORKBOOK_OPENINGS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"SQLite format")
 _DELIMITERS = ",;\t| "
 _ROWS_BEFORE_HEADER = 100
+_SUMMARIES = {"total", "totals", "subtotal", "grand total", "sum", "mean", "average"}
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 
 Line = tuple[int, list[str]]  # its number in the file, and its cells
@@ -150,6 +151,11 @@ def _columns(
             )
         for place, take in takers:
             take(cells[place] if place < len(cells) else "")
+        if cells[0].strip(" :").lower() in _SUMMARIES:
+            raise TransectaError(
+                f"Line {number} starts with {cells[0]!r}, so it is a summary and not a sample. "
+                "Remove it."
+            )
     if not any(columns.values()):
         raise TransectaError("There are no rows under the header. Add a row for each sample.")
     return columns

@@ -100,6 +100,11 @@ def require_writable(target: str | Path) -> None:
         ) from None
 
 
+def require_geotiff_name(target: str) -> None:
+    if Path(target).suffix.lower() not in (".tif", ".tiff"):
+        raise TransectaError(f"Rasters are written as GeoTIFF. End the name {target} in .tif.")
+
+
 def write_text(target: str | Path, text: str) -> None:
     """Replace one UTF-8 file atomically."""
     with Staging() as staging:

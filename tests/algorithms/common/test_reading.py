@@ -8,6 +8,8 @@ from qgis.core import (
     QgsFeature,
     QgsGeometry,
     QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProject,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
@@ -34,6 +36,20 @@ def test_each_part_of_a_multipoint_is_a_sample():
 def test_an_empty_point_is_no_position():
     layer = memory_layer("Point", ["Point(1 2)", "Point EMPTY", "Point(0 0)"], None)
     assert probe(read_survey, INPUT=layer).found.survey.sites.xy.tolist() == [[1, 2], [0, 0]]
+
+
+@pytest.mark.parametrize("provider", ["memory", "ogr"])
+def test_a_selection_keeps_the_order_of_the_features(run, tmp_path, provider):
+    layer = point_layer(np.arange(1200.0).reshape(-1, 2), v=np.arange(600))
+    if provider == "ogr":
+        saved = run("native:savefeatures", INPUT=layer, OUTPUT=tmp_path / "all.gpkg")
+        layer = QgsVectorLayer(saved["OUTPUT"])
+    QgsProject.instance().addMapLayer(layer)
+    layer.selectByExpression("v % 7 = 0")
+    chosen = QgsProcessingFeatureSourceDefinition(layer.id(), selectedFeaturesOnly=True)
+    survey = probe(read_survey, INPUT=chosen, FIELD="v").found.survey
+    QgsProject.instance().removeMapLayer(layer)
+    assert survey.values.tolist() == list(range(0, 600, 7))
 
 
 DAY = QDate(2018, 5, 4)

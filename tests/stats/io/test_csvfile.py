@@ -56,6 +56,7 @@ def test_the_same_answer_as_the_clean_file(tmp_path, name):
         ),
         ("x,y,año,x\n1,2,3,4\n", "2 columns are called 'x'"),
         ("x,y,año\n1,2,3\n1,2,3,5\n", "Line 3 has 4 cell"),
+        ("site,x,y,año\na,1,2,3\nTotal,1,2,3\n", "Line 3 starts with 'Total'"),
         (CLEAN + "2.5,3", "Line 4 has 2 cell"),
         (CLEAN.replace(",a\n", ',"a\n'), "Line 2 cannot be read: a quotation mark"),
         ('x,y,año\n1.5,2,"1,250"\n', "could be 1.250 or 1250"),
