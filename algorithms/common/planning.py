@@ -102,10 +102,12 @@ def add_score_outputs(form: Form) -> None:
 
 
 def score_outputs(scores: Scores) -> dict[str, float | None]:
-    return {
+    """A score that was not found is NULL."""
+    numbers = {
         "LOG_DET": scores.log_det,
         "ESS": scores.ess,
         "MEAN_SE": scores.mean_se,
-        "MEAN_VARIANCE": None if math.isnan(scores.mean_variance) else scores.mean_variance,
+        "MEAN_VARIANCE": scores.mean_variance,
         "N": scores.n,
     }
+    return {name: None if math.isnan(value) else value for name, value in numbers.items()}

@@ -52,7 +52,7 @@ def test_the_free_transect_is_the_papers(run, tmp_path):
     assert [tuple(point) for point in line["geometry"].asPolyline()] == list(map(tuple, xy))
     assert (line["transect"], line["transit"], line["length"]) == (1, 0, pytest.approx(900))
     assert results["WORTH_BENDING"] is True
-    assert "<h1>One transect of 10 stations will carry" in (tmp_path / "r.html").read_text()
+    assert "<h1>10 stations on 1 transect will carry" in (tmp_path / "r.html").read_text()
 
 
 def test_the_bearing_given_is_the_maps_and_those_written_are_true(run):

@@ -10,7 +10,7 @@ from scipy.optimize import minimize, minimize_scalar
 
 from ..covariance import Covariance
 from ..errors import TransectaError
-from ..progress import Progress, portion
+from ..progress import Progress, portion, steps
 from .chains import SHAPE, Chains, template
 from .clearance import Blocked, Clearance
 from .criteria import Criterion
@@ -108,17 +108,16 @@ def _require_size(rules: Rules) -> None:
 def _by_gradient(
     lone: _Lone, starts: list[np.ndarray], rng: np.random.Generator, progress: Progress
 ) -> list[np.ndarray]:
-    legs, steps = starts[0][:, SHAPE].size, affordable(lone.criterion, 3e11, 5, 300)
+    legs, most = starts[0][:, SHAPE].size, affordable(lone.criterion, 3e11, 5, 300)
     if legs <= _MOST_WITHOUT_GRADIENT:
         wander = rng.normal(0, 0.4 * lone.chains.limit, (_RANDOM_STARTS, legs - 1))
         starts = starts + [lone.row(turns / 2) for turns in wander]
     starts = [row for row in starts if lone.is_clear(row)]
     evaluate = objective(lone.chains, lone.criterion, lone.clearance)
     units = np.append(np.zeros(3), np.full(legs, lone.chains.limit / 5))
-    shares = np.linspace(0, 1, len(starts) + 1)
     return [
-        descend(evaluate, row, units, steps, 1e-8 * legs, portion(progress, *shares[k : k + 2]))
-        for k, row in enumerate(starts)
+        descend(evaluate, row, units, most, 1e-8 * legs, step)
+        for row, step in steps(starts, progress)
     ]
 
 
@@ -130,8 +129,7 @@ def _by_annealing(
     least = loss = lone.loss(row)
     turns = row[:, SHAPE].size - 1
     temperatures = np.geomspace(2e-3, 1e-6, _ANNEALING_STEPS_A_TURN * turns)
-    for step, temperature in enumerate(temperatures):
-        progress(step / len(temperatures))
+    for temperature, _ in steps(temperatures.tolist(), progress):
         trial = row.copy()
         trial[0, -1 - rng.integers(turns) :] += rng.normal(0, 4 * math.sqrt(temperature))
         tried = lone.loss(trial)
@@ -149,8 +147,7 @@ def _by_powell(
         return lone.loss(lone.placed(shape))
 
     found = []
-    for done, row in enumerate(starts):
-        progress(done / len(starts))
+    for row, _ in steps(starts, progress):
         shape = row[0, SHAPE] + rng.normal(0, 0.01, row[0, SHAPE].size)
         options = {"xtol": 1e-3, "ftol": 1e-7, "direc": 0.1 * np.eye(len(shape)), "maxiter": 30}
         found.append(lone.placed(minimize(loss, shape, method="Powell", options=options).x))

@@ -11,18 +11,20 @@ import numpy as np
 
 from ..covariance import Covariance
 from ..errors import TransectaError
-from ..ess.exact import sites_ess
-from ..progress import Progress, portion, silent
+from ..progress import Progress, portion, silent, steps
+from ..solver import refuse_repeated_positions
 from ..wording import number
-from .criteria import by_rank, followed_by
 from .joint import Joint, preview
 from .layout import Layout
 from .placement import Placement
-from .plan import Plan, appraise
+from .plan import NOTABLE_ESS_LOSS, Appraisal, Plan
 from .region import Region
-from .rules import MOST_STATIONS, Rules
-from .scores import Scores, score_design
+from .rules import MOST_STATIONS, Rules, transects_text
+from .scores import Scores, combined_ess, score_design
 from .systematic import TooSparse, most_stations, systematic_layout
+
+# How much optimising raises the ESS of a preview: as a first guess, and at the very most.
+_USUAL_RISE, _LARGEST_RISE = 1.1, 1.5
 
 
 class Campaign:
@@ -56,13 +58,12 @@ class Campaign:
 
         It is NaN for a number that does not fit.
         """
-        counts, most = list(efforts), self.most_transects
-        curve = np.full(len(counts), np.nan)
-        for done, count in enumerate(counts):
-            step = portion(progress, done / len(counts), (done + 1) / len(counts))
-            if 1 <= count <= most:
-                curve[done] = self._ess(covariance, self._if_possible(count, step), step)
-        return np.where(curve > 0, curve, np.nan)
+        most = self.most_transects
+        curve = [
+            self._ess(covariance, self._if_possible(count, step), step) if 1 <= count <= most else 0
+            for count, step in steps(list(efforts), progress)
+        ]
+        return np.array([ess or np.nan for ess in curve])
 
     def plan(self, covariance: Covariance, transects: int, progress: Progress = silent) -> Plan:
         """Optimise the positions, headings and bends of this many transects, and score them."""
@@ -92,14 +93,16 @@ class Campaign:
             found[count] = self._optimised(covariance, count, step)
             return self._ess(covariance, found[count][0], still)
 
-        guess, best = _least_effort(rough, ess, 1, most)
-        # Optimising seldom adds more than this to the ESS of the preview.
-        if best >= ess / 1.5:
+        guess, best = _least_effort(rough, ess / _USUAL_RISE, 1, most)
+        if best >= ess / _LARGEST_RISE:
             guess, best = _least_effort(reached, ess, guess, most)
         if best < ess:
             raise self._out_of_reach(covariance, ess, guess, best)
         layouts = found.get(guess) or self._optimised(covariance, guess, still)
-        return self._appraised(covariance, layouts, portion(progress, 0.9, 1))
+        plan = self._appraised(covariance, layouts, portion(progress, 0.9, 1))
+        if plan.ess_lost < NOTABLE_ESS_LOSS:
+            return plan
+        return _warned(plan, "The straight pattern may reach the target with fewer transects.")
 
     def systematic_scores(self, plan: Plan, progress: Progress = silent) -> Scores | None:
         """The scores of random-start parallel lines of about the plan's effort, to compare with.
@@ -121,6 +124,8 @@ class Campaign:
         self, covariance: Covariance, transects: int, progress: Progress
     ) -> tuple[Layout, Layout]:
         self.rules.require_size(transects)
+        if self.region.existing and not (covariance.nugget or covariance.serial_variance):
+            refuse_repeated_positions(self.region.existing)
         if self._placement:
             return Joint(covariance, self._placement, transects, progress).run()
         layout = self.preview(transects, progress)
@@ -130,17 +135,17 @@ class Campaign:
         self, covariance: Covariance, layouts: tuple[Layout, Layout], progress: Progress
     ) -> Plan:
         region = self.region
-        targets = region.points()
-        plan = appraise(covariance, self.rules, *layouts, targets, region.existing, progress)
+        appraisal = Appraisal(covariance, self.rules, region.points(), region.existing, progress)
+        plan = appraisal.plan(*layouts)
         visited = {transect.stratum for transect in plan.layout.transects}
         missed = [s.name for s in region.strata if s.effort != 0 and s.name not in visited]
         if not missed:
             return plan
-        warning = (
-            f"No transect falls in {len(missed)} of the strata ({', '.join(missed[:5])}), so "
-            "they will have no estimate of their own. Use more transects."
+        return _warned(
+            plan,
+            f"No transect falls in {len(missed)} of the strata ({', '.join(missed[:5])}), and a "
+            "stratum without one has no estimate of its own. Use more transects.",
         )
-        return replace(plan, warnings=(*plan.warnings, warning))
 
     def _if_possible(self, transects: int, progress: Progress) -> Layout | None:
         try:
@@ -151,19 +156,22 @@ class Campaign:
     def _ess(self, covariance: Covariance, layout: Layout | None, progress: Progress) -> float:
         if layout is None:
             return 0.0
-        sites = followed_by(self.region.existing, layout.sites)
-        return sites_ess(by_rank(covariance), sites, progress=progress)
+        return combined_ess(covariance, layout.sites, self.region.existing, progress)
 
     def _out_of_reach(
         self, covariance: Covariance, ess: float, count: int, best: float
     ) -> TransectaError:
         return TransectaError(
             f"The target, an ESS of {number(ess)}, is out of reach. The best layout tried has "
-            f"{count:,} transect(s), an ESS of {number(best)} and a standard error of the mean of "
+            f"{transects_text(count)}, an ESS of {number(best)} and a standard error of "
             f"{number(math.sqrt(covariance.sill / best) if best else math.inf)}; there is room for "
             f"{self.most_transects:,} within the area and the limit of {MOST_STATIONS:,} stations. "
             "Ask for less, or use a wider spacing or a larger area."
         )
+
+
+def _warned(plan: Plan, warning: str) -> Plan:
+    return replace(plan, warnings=(*plan.warnings, warning))
 
 
 def _least_effort(

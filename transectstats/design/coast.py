@@ -8,7 +8,7 @@ import numpy as np
 
 from ..progress import Progress
 from . import plane
-from .cover import MOST_CHOSEN, Ground, too_close
+from .cover import Ground, too_close
 from .rules import Rules
 
 _FEET = 1500
@@ -67,19 +67,6 @@ class Coast:
             free &= ~too_close(lines, lines[chosen[-1]], self._gap)
         return lines[chosen]
 
-    def scattered(
-        self,
-        count: int,
-        length: float,
-        ground: Ground,
-        rng: np.random.Generator,
-        progress: Progress,
-    ) -> np.ndarray | None:
-        """Lines that cover the ground well; None if that fails."""
-        lines = self.candidates(length)
-        chosen = ground.cover(lines, count, self._gap, progress) if count <= MOST_CHOSEN else None
-        return None if chosen is None else lines[chosen]
-
     def _packed(self, lines: np.ndarray) -> np.ndarray:
         kept = []
         while len(lines):
@@ -90,8 +77,8 @@ class Coast:
 
 def _feet(baselines: Sequence[np.ndarray], spacing: float) -> tuple[np.ndarray, np.ndarray]:
     """Points at even steps along the baselines, and the unit normal at each."""
-    step = sum(map(plane.length, baselines)) / _FEET or 1.0
-    feet, runs = [], []
+    step = sum(map(plane.length, baselines)) / _FEET
+    feet, runs = [np.empty(0)], [np.empty(0)]
     for line in baselines:
         distances = np.arange(step / 2, plane.length(line), step)
         ahead, behind = (plane.along(line, distances + half * spacing) for half in (0.5, -0.5))

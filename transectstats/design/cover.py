@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..progress import Progress
+from ..progress import Progress, steps
 from . import plane
 
-MOST_CHOSEN = 150
+_MOST_CHOSEN = 150
 _SWEEPS = 3
 
 
@@ -29,14 +29,14 @@ class Ground:
     def cover(
         self, lines: np.ndarray, count: int, gap: float, progress: Progress
     ) -> np.ndarray | None:
-        """Indices of ``count`` lines over ``gap`` apart, by greedy choice and then exchange."""
+        """``count`` of the lines, ``gap`` apart, by greedy choice and exchange, or else None."""
+        if count > _MOST_CHOSEN:
+            return None
         distances = self._distances(lines).astype(np.float32)
         chosen = np.zeros(count, dtype=int)
         nearest = np.tile(self._before.astype(np.float32), (count + 1, 1))
         clashes = np.zeros((count, len(lines)), dtype=bool)
-        for turn in range(_SWEEPS * count):
-            progress(turn / (_SWEEPS * count))
-            slot = turn % count
+        for slot, _ in steps([*range(count)] * _SWEEPS, progress):
             nearest[slot], clashes[slot] = nearest[-1], False
             free = np.flatnonzero(~clashes.any(axis=0))
             if not len(free):
@@ -44,7 +44,7 @@ class Ground:
             left = np.minimum(distances[free], nearest.min(axis=0)).sum(axis=1)
             chosen[slot] = best = free[left.argmin()]
             nearest[slot], clashes[slot] = distances[best], too_close(lines, lines[best], gap)
-        return chosen
+        return lines[chosen]
 
     def _distances(self, lines: np.ndarray) -> np.ndarray:
         starts, steps = lines[:, :1], np.diff(lines)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Callable
 
 import numpy as np
+from scipy.linalg import lapack
 from scipy.spatial.distance import cdist
 
 from ..covariance import Covariance
@@ -103,7 +104,7 @@ class Criterion:
             value = -factor.log_det
 
             def reduced_gradient() -> np.ndarray:
-                return -2 * self._pull(factor.inverse(), apart, places, places)
+                return -2 * self._pull(self._inverse(factor), apart, places, places)
         else:
             value, reduced_gradient = self._mean_variance(factor, apart, places, self._targets)
 
@@ -131,6 +132,14 @@ class Criterion:
             return 2 * self._count / (len(targets) * variance) * pull
 
         return self._count * float(np.log(variance)), gradient
+
+    def _inverse(self, factor: Cholesky) -> np.ndarray:
+        """In two halves, since the whole can take longer than a cancel should."""
+        half = factor.inverse_lower()
+        self._progress(0.0)
+        triangle = lapack.dlauum(half, lower=True, overwrite_c=True)[0]
+        self._progress(0.0)
+        return triangle + np.tril(triangle, -1).T
 
     def _correlation(self, distances: np.ndarray) -> np.ndarray:
         correlation = self._covariance.shape.correlation(distances)

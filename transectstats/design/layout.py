@@ -11,7 +11,7 @@ from ..errors import TransectaError
 from ..sites import Sites
 from . import plane
 
-MOST_SCORED = 10_000
+_MOST_ALONG_LINES = 1_000_000
 # A line that falls short of one more station by this share of the spacing still gets it.
 _SHORTFALL = 0.01
 
@@ -51,7 +51,11 @@ class Layout:
             raise TransectaError(f"The spacing is {spacing:g}. Give a distance above zero.")
         paths = [plane.as_complex(np.asarray(line, dtype=float)) for line in lines]
         counts = [np.floor(plane.length(path) / spacing + _SHORTFALL) + 1 for path in paths]
-        require_scorable(sum(counts))
+        if sum(counts) > _MOST_ALONG_LINES:
+            raise TransectaError(
+                f"A spacing of {spacing:g} gives {sum(counts):,.0f} stations, over the limit of "
+                f"{_MOST_ALONG_LINES:,}. Use a wider spacing, which is in metres."
+            )
         stations = (plane.along(path, spacing * np.arange(n)) for path, n in zip(paths, counts))
         return cls(tuple(map(Transect, map(plane.as_xy, stations), map(plane.as_xy, paths))))
 
@@ -76,11 +80,3 @@ class Layout:
 def through_stations(points: np.ndarray, strata: Sequence[str]) -> Layout:
     """The layout whose lines join (transects, stations) complex points."""
     return Layout(tuple(Transect(xy, xy, name) for xy, name in zip(plane.as_xy(points), strata)))
-
-
-def require_scorable(stations: float) -> None:
-    if stations > MOST_SCORED:
-        raise TransectaError(
-            f"The design has {stations:,.0f} stations, over the limit of {MOST_SCORED:,} for "
-            "scoring one. Use a wider spacing or fewer points, or score it part by part."
-        )

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from ..progress import Progress
+from ..progress import Progress, steps
 from . import plane
-from .cover import MOST_CHOSEN, Ground
+from .cover import Ground
 
 _DIRECTIONS = 36
 _FEWEST_ROWS, _MOST_ROWS = 400, 4000
@@ -67,7 +67,7 @@ class _Scan:
 
     def _fill(self, slots: np.ndarray, count: int, length: float) -> np.ndarray:
         """Share the lines among chords in proportion to their lengths, and space them evenly."""
-        chord, place = plane.counting(slots)
+        chord, place = plane.counting(np.minimum(slots, count))
         # The last factor scatters the choice among chords of one length.
         claims = self.lengths[chord] / (place + 0.5) * (1 + 1e-6 * (chord * 0.618034 % 1))
         held = np.bincount(chord[np.argsort(-claims)[:count]], minlength=len(slots))
@@ -84,10 +84,11 @@ class OpenWater:
     def __init__(
         self, boundary: np.ndarray, angle: float, fixed: bool, gap: float, progress: Progress
     ) -> None:
-        self._gap, self._scans = gap, []
-        for turn in range(0 if not len(boundary) else 1 if fixed else _DIRECTIONS):
-            progress(turn / _DIRECTIONS)
-            self._scans.append(_Scan(boundary, angle + math.pi * turn / _DIRECTIONS, gap))
+        turns = range(0 if not len(boundary) else 1 if fixed else _DIRECTIONS)
+        self._scans = [
+            _Scan(boundary, angle + math.pi * turn / _DIRECTIONS, gap)
+            for turn, _ in steps(turns, progress)
+        ]
 
     def capacity(self, length: float) -> int:
         """How many lines of this length there is room for."""
@@ -95,25 +96,15 @@ class OpenWater:
 
     def orderly(self, count: int, length: float, ground: Ground, progress: Progress) -> np.ndarray:
         """The parallel lines that cover the ground best. ``count`` is within the capacity."""
-        found = []
-        for done, scan in enumerate(self._scans):
-            progress(done / len(self._scans))
+        found: list[tuple[float, int, np.ndarray]] = []
+        for scan, _ in steps(self._scans, progress):
             lines = scan.parallel(count, length)
             if lines is not None:
-                found.append((ground.remoteness(lines), done, lines))
+                found.append((ground.remoteness(lines), len(found), lines))
         return min(found)[2]
 
-    def scattered(
-        self,
-        count: int,
-        length: float,
-        ground: Ground,
-        rng: np.random.Generator,
-        progress: Progress,
-    ) -> np.ndarray | None:
-        """Lines of any allowed direction that cover the ground well; None if that fails."""
-        if count > MOST_CHOSEN:
-            return None
+    def candidates(self, length: float, rng: np.random.Generator) -> np.ndarray:
+        """The (k, 2) ends of many lines that fit, drawn at random in every allowed direction."""
         pool = []
         for scan in self._scans:
             fitting = np.flatnonzero(scan.lengths >= length)
@@ -122,6 +113,4 @@ class OpenWater:
                 chord = rng.choice(fitting, _CANDIDATES // len(self._scans), p=odds / odds.sum())
                 offsets = rng.random(len(chord)) * (scan.lengths[chord] - length)
                 pool.append(scan.lines(chord, offsets, length))
-        lines = np.concatenate(pool)
-        chosen = ground.cover(lines, count, self._gap, progress)
-        return None if chosen is None else lines[chosen]
+        return np.concatenate(pool)

@@ -6,17 +6,17 @@ from typing import Callable, Union
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
-from shapely.ops import unary_union
+from shapely.ops import linemerge, unary_union
 
 from ..errors import TransectaError
 from ..geometry import parts
-from ..progress import Progress, portion
+from ..progress import Progress, steps
 from ..wording import number
 from .coast import Coast
 from .cover import Ground
 from .open_water import OpenWater
-from .region import Region, edges, even_points, long_axis, vertices
-from .rules import MOST_STATIONS, Rules
+from .region import Region, Stratum, edges, even_points, long_axis, vertices
+from .rules import MOST_STATIONS, Rules, transects_text
 
 Room = Union[OpenWater, Coast]
 
@@ -46,11 +46,7 @@ class Placement:
             )
         self.region, self.rules = region, rules
         self.gap = _SLACK * rules.least_gap
-        steps = np.linspace(0, 1, len(region.strata) + 1)
-        self.rooms = [
-            self._room(index, portion(progress, *steps[index : index + 2]))
-            for index in range(len(region.strata))
-        ]
+        self.rooms = [self._room(stratum, step) for stratum, step in steps(region.strata, progress)]
         existing = None if region.existing is None else region.existing.xy
         self._grounds = [
             Ground(even_points(edges(stratum.area), _GROUND_POINTS), existing)
@@ -72,24 +68,24 @@ class Placement:
         if any(counts > self._capacities):
             raise self._refusal(counts, progress)
         rng, orderly, loose = np.random.default_rng(self.rules.seed), [], []
-        for index in np.flatnonzero(counts):
+        for index, step in steps(np.flatnonzero(counts).tolist(), progress):
             room, ground, count = self.rooms[index], self._grounds[index], int(counts[index])
-            step = portion(progress, index / len(counts), (index + 1) / len(counts))
             orderly.append(room.orderly(count, length, ground, step))
-            found = room.scattered(count, length, ground, rng, step) if scattered else None
+            found = None
+            if scattered:
+                found = ground.cover(_pool(room, length, rng), count, self.gap, step)
             loose.append(orderly[-1] if found is None else found)
         sets = [np.concatenate(orderly), np.concatenate(loose)]
         return sets[: 2 - np.array_equal(*sets)], np.repeat(np.arange(len(counts)), counts)
 
-    def _room(self, index: int, progress: Progress) -> Room:
-        strata, rules = self.region.strata, self.rules
-        area = strata[index].area
+    def _room(self, stratum: Stratum, progress: Progress) -> Room:
+        strata, rules, area = self.region.strata, self.rules, stratum.area
         free = inset(area, margin(rules))
-        near = [s.area for s in strata if s is not strata[index] and _near(s.area, area, self.gap)]
+        near = [s.area for s in strata if s is not stratum and _near(s.area, area, self.gap)]
         if near:
             free = free.difference(unary_union(near).buffer(0.51 * self.gap, 8))
         if self.region.baseline is not None:
-            lines = [vertices(line) for line in parts(self.region.baseline, "LineString")]
+            lines = _stretches(self.region.baseline, area.convex_hull.buffer(rules.length))
             return Coast(edges(free), lines, rules, self.gap, progress)
         angle = long_axis(area) if rules.course is None else rules.course
         return OpenWater(edges(free), angle, rules.course is not None, self.gap, progress)
@@ -112,9 +108,9 @@ class Placement:
         )
         fits = []
         if self.most_transects:
-            fits.append(f"{self.most_transects:,} transect(s) of {rules.stations:,} stations")
+            fits.append(f"{transects_text(self.most_transects)} of {rules.stations:,} stations")
         if stations > 1:
-            fits.append(f"{counts.sum():,} transect(s) of {stations:,} stations")
+            fits.append(f"{transects_text(counts.sum())} of {stations:,} stations")
         elif not fits and (alone := self._longest_alone(progress)) > 1:
             fits.append(f"1 transect of {alone:,} stations")
         remedy = (
@@ -124,7 +120,7 @@ class Placement:
             + (", and check that the baseline runs along the area." if "baseline" in how else ".")
         )
         return TransectaError(
-            f"{counts[crowded]:,} transect(s) of {number(rules.length)} m do not fit in {where}, "
+            f"{transects_text(counts[crowded])} of {number(rules.length)} m cannot fit in {where}, "
             f"{how}laid straight and {number(rules.least_gap)} m apart. {remedy}"
             + (" Or give that stratum less effort." if name else "")
         )
@@ -135,6 +131,16 @@ class Placement:
             self.rules.stations - 2,
             lambda legs: all(one <= self._capacities_at(legs + 1, progress)),
         )
+
+
+def _pool(room: Room, length: float, rng: np.random.Generator) -> np.ndarray:
+    return room.candidates(length) if isinstance(room, Coast) else room.candidates(length, rng)
+
+
+def _stretches(baseline: BaseGeometry, within: BaseGeometry) -> list[np.ndarray]:
+    """The unbroken stretches that matter, of a baseline that may be a whole country's coast."""
+    pieces = parts(baseline.intersection(within), "LineString")
+    return [vertices(line) for line in parts(linemerge(pieces), "LineString")] if pieces else []
 
 
 def _near(first: BaseGeometry, second: BaseGeometry, distance: float) -> bool:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import Callable
 
 import numpy as np
 
 from ..covariance import Covariance
 from ..errors import TransectaError
-from ..linalg import JITTER
 from ..progress import Progress, portion, silent
 from ..sites import Sites
 from .bends import best_bends
@@ -17,18 +17,23 @@ from .criteria import Criterion, by_rank, followed_by, thinned
 from .layout import Layout, through_stations
 from .plane import as_complex
 from .rules import Rules
-from .scores import Scores, mean_variance, score_design
+from .scores import Scores, combined_ess, mean_variance, score_design, with_jitter
+
+ByRange = tuple[float, float, float]
 
 RANGE_FACTORS = (0.5, 1.0, 2.0)
 # The least gain that repays steering through the bends.
 WORTH_STEERING = {"d_optimal": 0.05, "mean_variance": 0.02}
+NOTABLE_ESS_LOSS = 0.03
+_NO_GAINS = (0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
     """A layout beside the straight one of the same effort, which it may equal.
 
-    ``gains`` holds its gain over the straight one if the range is half, as, or double that assumed.
+    ``gains`` and ``ess_by_range`` hold its gain over the straight one, and its ESS with any
+    existing samples, if the range is half, equal to, or double that assumed.
     For ``d_optimal`` a gain is the determinant's rise per station, (det / det_straight)^(1/n) - 1;
     for ``mean_variance`` it is the share by which that variance is lower.
     """
@@ -39,7 +44,8 @@ class Plan:
     scores: Scores
     straight: Layout
     straight_scores: Scores
-    gains: tuple[float, float, float]
+    gains: ByRange
+    ess_by_range: ByRange
     warnings: tuple[str, ...] = ()
 
     @property
@@ -49,6 +55,11 @@ class Plan:
     @property
     def is_bent(self) -> bool:
         return self.layout is not self.straight
+
+    @property
+    def ess_lost(self) -> float:
+        """The share of the straight layout's ESS that the bends give up."""
+        return 1 - self.scores.combined_ess / self.straight_scores.combined_ess
 
     @property
     def worth_bending(self) -> bool:
@@ -73,72 +84,66 @@ def plan_transect(
     origin = complex(*start)
     if not np.isfinite(origin):
         raise TransectaError(f"The start is {start}. Give a point with finite coordinates.")
-    line, shape = (
-        best_bends(covariance, wish, portion(progress, 0, end))
-        for wish, end in ((replace(rules, pattern="straight"), 0), (rules, 0.8))
-    )
-    straight = through_stations(origin + line[None], [""])
-    layout = (
-        straight if np.array_equal(line, shape) else through_stations(origin + shape[None], [""])
-    )
-    return appraise(covariance, rules, layout, straight, None, None, portion(progress, 0.8, 1))
+    line = best_bends(covariance, replace(rules, pattern="straight"), portion(progress, 0, 0))
+    shape = best_bends(covariance, rules, portion(progress, 0, 0.8))
+    layout = straight = through_stations(origin + line[None], [""])
+    if not np.array_equal(line, shape):
+        layout = through_stations(origin + shape[None], [""])
+    return Appraisal(covariance, rules, progress=portion(progress, 0.8, 1)).plan(layout, straight)
 
 
-def appraise(
-    covariance: Covariance,
-    rules: Rules,
-    layout: Layout,
-    straight: Layout,
-    targets: np.ndarray | None,
-    existing: Sites | None,
-    progress: Progress,
-) -> Plan:
-    """Score both layouts afresh, and fall back on the straight one unless the other beats it."""
+@dataclass(frozen=True, eq=False)
+class Appraisal:
+    """Scores layouts afresh, on ``targets`` that the optimiser has not seen."""
 
-    def scored(model: Covariance, design: Layout, begin: float) -> Scores:
-        step = portion(progress, begin, begin + 0.25)
-        return score_design(model, design.sites, targets, existing, step)
+    covariance: Covariance
+    rules: Rules
+    targets: np.ndarray | None = None
+    existing: Sites | None = None
+    progress: Progress = silent
 
-    plain = scored(covariance, straight, 0)
-    gains = (0.0, 0.0, 0.0)
-    if layout is not straight:
+    def plan(self, layout: Layout, straight: Layout) -> Plan:
+        """The plan of the layout, or of the straight one unless the layout beats it."""
+        scores = plain = self._scores(self.covariance, straight, 0.0)
+        gains = _NO_GAINS if layout is straight else self._by_range(self._gain, layout, straight)
+        if gains[1] <= 0:
+            layout, gains = straight, _NO_GAINS
+        else:
+            scores = self._scores(self.covariance, layout, 0.5)
+        if scores.jitter != plain.jitter:
+            # Determinants can be compared only under one jitter.
+            padded, jitter = with_jitter(self.covariance), scores.jitter or plain.jitter
+            scores = replace(self._scores(padded, layout, 0.75), jitter=jitter)
+            plain = replace(self._scores(padded, straight, 0.75), jitter=jitter)
+        ess, rules = self._by_range(self._ess, layout), self.rules
+        return Plan(
+            self.covariance, rules, layout, scores, straight, plain, gains, ess, scores.warnings
+        )
+
+    def _scores(self, model: Covariance, layout: Layout, begin: float) -> Scores:
+        step = portion(self.progress, begin, begin + 0.25)
+        return score_design(model, layout.sites, self.targets, self.existing, step)
+
+    def _by_range(self, measure: Callable[..., float], *layouts: Layout) -> ByRange:
+        model, still = by_rank(self.covariance), portion(self.progress, 0, 0)
         half, same, double = (
-            _gain(covariance, factor, rules, layout, straight, targets, existing, progress)
+            measure(replace(model, scale=model.scale * factor), still, *layouts)
             for factor in RANGE_FACTORS
         )
-        gains = half, same, double
-    if gains[1] <= 0:
-        return Plan(covariance, rules, straight, plain, straight, plain, (0, 0, 0), plain.warnings)
+        return half, same, double
 
-    scores = scored(covariance, layout, 0.5)
-    if bool(scores.jitter) != bool(plain.jitter):
-        # Determinants can be compared only under one jitter.
-        jitter = JITTER * covariance.sill
-        padded = replace(covariance, nugget=covariance.nugget + jitter)
-        scores, plain = (
-            replace(scored(padded, d, 0.75), jitter=jitter) for d in (layout, straight)
-        )
-    return Plan(covariance, rules, layout, scores, straight, plain, gains, scores.warnings)
+    def _ess(self, model: Covariance, progress: Progress, layout: Layout) -> float:
+        return combined_ess(model, layout.sites, self.existing, progress)
 
-
-def _gain(
-    covariance: Covariance,
-    factor: float,
-    rules: Rules,
-    layout: Layout,
-    straight: Layout,
-    targets: np.ndarray | None,
-    existing: Sites | None,
-    progress: Progress,
-) -> float:
-    model = replace(by_rank(covariance), scale=covariance.scale * factor)
-    still, designs = portion(progress, 0.25, 0.25), (layout.sites, straight.sites)
-    if targets is not None and rules.criterion == "mean_variance":
-        bent, plain = (
-            mean_variance(model, followed_by(existing, s), targets, still) for s in designs
-        )
-        return 1 - bent / plain if plain > 0 else 0.0
-    shape = len(layout.transects), rules.stations
-    criterion = Criterion(model, shape, thinned(existing), progress=still)
-    bent, plain = (criterion(as_complex(sites.xy).reshape(shape))[0] for sites in designs)
-    return math.expm1((plain - bent) / len(designs[0]))
+    def _gain(self, model: Covariance, progress: Progress, *layouts: Layout) -> float:
+        designs = [layout.sites for layout in layouts]
+        if self.targets is not None and self.rules.criterion == "mean_variance":
+            bent, plain = (
+                mean_variance(model, followed_by(self.existing, sites), self.targets, progress)
+                for sites in designs
+            )
+            return 1 - bent / plain if plain > 0 else 0.0
+        shape = len(layouts[0].transects), self.rules.stations
+        criterion = Criterion(model, shape, thinned(self.existing), progress=progress)
+        bent, plain = (criterion(as_complex(sites.xy).reshape(shape))[0] for sites in designs)
+        return math.expm1((plain - bent) / len(designs[0]))

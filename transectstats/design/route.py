@@ -1,6 +1,8 @@
-"""A short order in which to visit transects: nearest neighbour, then 2-opt."""
+"""A short order in which to visit transects: nearest neighbour, then local exchanges."""
 
 from __future__ import annotations
+
+from itertools import product
 
 import numpy as np
 
@@ -8,7 +10,7 @@ from ..progress import Progress
 from .layout import Layout
 from .plane import as_complex
 
-_FIRST_CHOICES = 6
+_FIRST_CHOICES, _FEW_LINES = 6, 100
 
 
 def routed(
@@ -31,11 +33,12 @@ def visiting_order(
     points = (ends[:, [0, 0]] if one_way else ends).ravel()
     home = None if harbour is None else complex(*harbour)
     if home is None:
-        around = np.exp(2j * np.pi * np.arange(_FIRST_CHOICES) / _FIRST_CHOICES)
+        tries = _FIRST_CHOICES if len(ends) <= _FEW_LINES else 1
+        around = np.exp(2j * np.pi * np.arange(tries) / tries)
         firsts = np.unique(np.outer(around, points - points[0]).real.argmin(axis=1))
     else:
         firsts = np.array([np.abs(points - home).argmin()])
-    routes = [_two_opt(points, _nearest_first(points, first), home, progress) for first in firsts]
+    routes = [_shortened(points, _nearest_first(points, first), home, progress) for first in firsts]
     entries = min(
         routes, key=lambda route: np.abs(points[route[1:]] - points[route[:-1] ^ 1]).sum()
     )
@@ -51,23 +54,49 @@ def _nearest_first(points: np.ndarray, first: int) -> np.ndarray:
     return np.array(route)
 
 
-def _two_opt(
+def _shortened(
     points: np.ndarray, route: np.ndarray, home: complex | None, progress: Progress
 ) -> np.ndarray:
-    """Run stretches of the route backwards for as long as that shortens it."""
+    """Make the best change of each kind at each place, for as long as any shortens the route."""
+    # With no harbour the start is nowhere, as the finish always is.
+    start = complex(np.nan) if home is None else home
     worthwhile, improved = 1e-9 * np.abs(points - points[0]).max(), True
     while improved:
         improved = False
-        for first in range(len(route)):
+        for place, change in product(range(len(route)), (_reversal, _relocation)):
             progress(0.0)
-            entries, exits = points[route[first:]], points[route[first:] ^ 1]
-            saving = np.append(
-                np.abs(exits[:-1] - entries[1:]) - np.abs(entries[0] - entries[1:]), 0
-            )
-            before = points[route[first - 1] ^ 1] if first else home
-            if before is not None:
-                saving += abs(before - entries[0]) - np.abs(before - exits)
-            if saving.max() > worthwhile:
-                stretch = slice(first, first + saving.argmax() + 1)
-                route[stretch], improved = route[stretch][::-1] ^ 1, True
+            saving, changed = change(points, route, start, place)
+            if saving > worthwhile:
+                route, improved = changed, True
     return route
+
+
+def _transit(origin: np.ndarray | complex, destination: np.ndarray | complex) -> np.ndarray:
+    """The distance, which is zero to or from nowhere."""
+    return np.fmax(np.abs(destination - origin), 0)
+
+
+def _reversal(
+    points: np.ndarray, route: np.ndarray, start: complex, first: int
+) -> tuple[float, np.ndarray]:
+    """The best stretch to run backwards, of those that begin at ``first`` (2-opt)."""
+    before = points[route[first - 1] ^ 1] if first else start
+    entry, exits = points[route[first]], points[route[first:] ^ 1]
+    after = np.append(points[route[first + 1 :]], np.nan)
+    saving = _transit(before, entry) + _transit(exits, after)
+    saving -= _transit(before, exits) + _transit(entry, after)
+    stretch, changed = slice(first, first + saving.argmax() + 1), route.copy()
+    changed[stretch] = route[stretch][::-1] ^ 1
+    return saving.max(), changed
+
+
+def _relocation(
+    points: np.ndarray, route: np.ndarray, start: complex, place: int
+) -> tuple[float, np.ndarray]:
+    """The best other place and direction for one line."""
+    rest, ways = np.delete(route, place), route[place] ^ np.array([[0], [1]])
+    before, after = np.append(start, points[rest ^ 1]), np.append(points[rest], np.nan)
+    detours = _transit(before, points[ways]) + _transit(points[ways ^ 1], after)
+    detours -= _transit(before, after)
+    way, best = divmod(int(detours.argmin()), len(route))
+    return detours[0, place] - detours.min(), np.insert(rest, best, ways[way])

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..covariance import Covariance
 from ..ess.exact import sites_ess
 from ..kriging import Kriging
-from ..linalg import Cholesky
+from ..linalg import JITTER, Cholesky, NotPositiveDefinite
 from ..progress import Progress, portion, silent
 from ..sites import Sites
 from .criteria import by_rank, followed_by
-from .layout import require_scorable
+
+MOST_FOR_A_DETERMINANT = 10_000
+_BLOCK = 1000
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Scores:
     Attributes
     ----------
     log_det, ess : log det R and 1' R^-1 1 of the n stations' correlation matrix R.
+        The first is NaN beyond 10,000 stations.
     combined_ess : the ESS with any existing samples.
     mean_se : sqrt(sill / combined_ess), the standard error of the estimated mean.
     mean_variance : of ordinary kriging, with any existing samples; NaN with no area to average.
@@ -40,6 +44,11 @@ class Scores:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        if math.isnan(self.log_det):
+            return (
+                f"The log-determinant is left out: it takes at most {MOST_FOR_A_DETERMINANT:,} "
+                "stations. The other scores hold.",
+            )
         if not self.jitter:
             return ()
         return (
@@ -57,13 +66,11 @@ def score_design(
     progress: Progress = silent,
 ) -> Scores:
     """Score stations visited in their order; ``targets`` are (g, 2) points spread over the area."""
-    require_scorable(len(sites))
-    covariance = by_rank(covariance)
-    log_det, jitter = log_determinant(covariance, sites, portion(progress, 0, 0.3))
-    ess = combined = sites_ess(covariance, sites, progress=portion(progress, 0.3, 0.45))
-    everything = followed_by(existing, sites)
+    covariance, everything = by_rank(covariance), followed_by(existing, sites)
+    ess = combined = sites_ess(covariance, sites, progress=portion(progress, 0, 0.15))
     if existing is not None:
-        combined = sites_ess(covariance, everything, progress=portion(progress, 0.45, 0.6))
+        combined = combined_ess(covariance, sites, existing, portion(progress, 0.15, 0.3))
+    log_det, jitter = log_determinant(covariance, sites, portion(progress, 0.3, 0.6))
     variance = math.nan
     if targets is not None:
         variance = mean_variance(covariance, everything, targets, portion(progress, 0.6, 1))
@@ -71,15 +78,43 @@ def score_design(
     return Scores(len(sites), log_det, ess, combined, mean_se, variance, jitter)
 
 
+def combined_ess(
+    covariance: Covariance, sites: Sites, existing: Sites | None, progress: Progress
+) -> float:
+    return sites_ess(by_rank(covariance), followed_by(existing, sites), progress=progress)
+
+
 def log_determinant(
     covariance: Covariance, sites: Sites, progress: Progress
 ) -> tuple[float, float]:
-    """log det R, and the jitter that it took."""
-    progress(0.0)
-    matrix = covariance.matrix(sites)
-    progress(0.5)
-    factor = Cholesky.stable(matrix)
-    return factor.log_det - len(sites) * math.log(covariance.sill + factor.jitter), factor.jitter
+    """log det R and the jitter that it took; NaN for more stations than memory should hold."""
+    if len(sites) > MOST_FOR_A_DETERMINANT:
+        return math.nan, 0.0
+    with suppress(NotPositiveDefinite):
+        return _by_blocks(covariance, sites, True, progress), 0.0
+    padded = with_jitter(covariance)
+    return _by_blocks(padded, sites, False, progress), padded.nugget - covariance.nugget
+
+
+def with_jitter(covariance: Covariance) -> Covariance:
+    return replace(covariance, nugget=covariance.nugget + JITTER * covariance.sill)
+
+
+def _by_blocks(covariance: Covariance, sites: Sites, strict: bool, progress: Progress) -> float:
+    """A block Cholesky factorisation, which can be cancelled between blocks."""
+    done: list[tuple[Sites, np.ndarray, Cholesky]] = []
+    for start in range(0, len(sites), _BLOCK):
+        block = sites.take(slice(start, start + _BLOCK))
+        panel = np.empty((start, len(block)))
+        for earlier, their_panel, factor in done:
+            progress((start / len(sites)) ** 3)
+            row = len(their_panel)
+            left = covariance.between(earlier, block) - their_panel.T @ panel[:row]
+            panel[row : row + _BLOCK] = factor.whiten(left)
+        done.append((block, panel, Cholesky.stable(covariance.matrix(block) - panel.T @ panel)))
+        if strict and done[-1][2].jitter:
+            raise NotPositiveDefinite
+    return sum(factor.log_det for *_, factor in done) - len(sites) * math.log(covariance.sill)
 
 
 def design_kriging(covariance: Covariance, sites: Sites, progress: Progress) -> Kriging:

@@ -14,7 +14,7 @@ from .layout import Layout, Transect
 from .placement import inset, margin
 from .region import Region, Stratum, edges, long_axis
 from .route import routed
-from .rules import Rules
+from .rules import MOST_STATIONS, Rules
 
 
 class TooSparse(TransectaError):
@@ -45,13 +45,10 @@ def systematic_layout(region: Region, rules: Rules, transects: int, progress: Pr
     for stratum, share in zip(region.strata, region.shares):
         progress(0.0)
         if share:
-            lines += _cross(
-                stratum, rules, share * transects * rules.stations * rules.spacing, rng
-            )
+            lines += _cross(stratum, rules, share * transects * rules.stations * rules.spacing, rng)
     if not lines:
         raise TooSparse(
-            f"At a spacing of {number(rules.spacing)} m no station fell inside the area. "
-            "Use a shorter spacing, or more transects."
+            "With so little effort no station fell inside the area. Use more transects or stations."
         )
     return routed(Layout(tuple(lines)), region.harbour, False, progress)
 
@@ -69,6 +66,12 @@ def _cross(
     box = edges(stratum.area) / heading
     corner, width = complex(box.real.min(), box.imag.min()), np.ptp(box.real)
     if rules.pattern == "systematic_parallel":
+        # So sparse a layout is either empty or, by one chance line, far over its effort.
+        if pitch > np.ptp(box.imag) and width / rules.spacing > MOST_STATIONS:
+            raise TooSparse(
+                f"That effort is too little for parallel lines across {called}, where one line has "
+                f"up to {width / rules.spacing:,.0f} stations. Use a wider spacing."
+            )
         anchor = (corner + 1j * pitch * rng.random()) * heading
         return _family(boundary, anchor, heading, pitch, stratum.name, rules.spacing, rng)
 

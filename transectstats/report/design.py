@@ -10,7 +10,8 @@ import numpy as np
 
 from ..covariance import Covariance
 from ..design.layout import Layout
-from ..design.plan import RANGE_FACTORS, WORTH_STEERING, Plan
+from ..design.plan import NOTABLE_ESS_LOSS, RANGE_FACTORS, WORTH_STEERING, Plan
+from ..design.rules import transects_text
 from ..design.scores import Scores
 from ..io.maps import Maps
 from ..wording import number, sample_count
@@ -21,10 +22,9 @@ if TYPE_CHECKING:
     from ..design.region import Region
 
 _MOST_LINES_LISTED = 200
-_NOTABLE = 0.03
 _GAINS = {
-    "d_optimal": "the determinant per station",
-    "mean_variance": "the mean kriging variance",
+    "d_optimal": "raises what each station adds (the determinant per station)",
+    "mean_variance": "lowers the mean kriging variance",
 }
 
 
@@ -36,14 +36,21 @@ def layout_report(
     warnings: Iterable[str] = (),
 ) -> str:
     """``bearings`` are those of the transects, from first station to last, as a compass is set."""
-    layout, count = plan.layout, len(plan.layout.transects)
-    subject = "One transect" if count == 1 else f"{count:,} transects"
+    layout, scores = plan.layout, plan.scores
     answer = (
-        f"{subject} of {plan.scores.n:,} stations{'' if count == 1 else ' in all'} will carry the "
-        f"information of {_independent(plan.scores.ess)}."
+        f"{scores.n:,} stations on {transects_text(len(layout.transects))} will carry the "
+        f"information of {_independent(scores.ess)}"
     )
-    report = Report("Transect layout", answer, warnings)
+    if scores.combined_ess != scores.ess:
+        answer += f", or {sample_count(scores.combined_ess)} with the existing ones"
+    report = Report("Transect layout", f"{answer}.", warnings)
     report.paragraph(bending_advice(plan))
+    if plan.ess_lost >= NOTABLE_ESS_LOSS:
+        report.paragraph(
+            f"The bends cost {plan.ess_lost:.0%} of the effective sample size, because a bent line "
+            "reaches less far. They help to map local detail. If the aim is the mean or the total, "
+            "choose the straight pattern."
+        )
     outlines = [] if region is None else region.outlines
     existing = None if region is None or region.existing is None else region.existing.xy
     report.figure(
@@ -51,8 +58,7 @@ def layout_report(
         "The transects, numbered at their first stations in visiting order.",
         map_size([layout.sites.xy, *outlines]),
     )
-    if plan.is_bent:
-        _add_gain(report, plan)
+    _add_ranges(report, plan)
 
     report.heading("Scores")
     columns = {"This layout": plan.scores}
@@ -103,10 +109,9 @@ def bending_advice(plan: Plan) -> str:
         return "The lines are straight, as asked."
     if not plan.is_bent:
         return "Bending is not worth it under this model, so the lines were left straight."
-    verb = "raises" if rules.criterion == "d_optimal" else "lowers"
     gain = (
-        f"Bending {verb} {_GAINS[rules.criterion]} by {_percent(plan.gain)} compared with straight "
-        "lines of the same effort."
+        f"Compared with straight lines of the same effort, bending {_GAINS[rules.criterion]} by "
+        f"{number(100 * plan.gain, 2)}%."
     )
     if plan.worth_bending:
         return gain
@@ -116,29 +121,28 @@ def bending_advice(plan: Plan) -> str:
     )
 
 
-def _add_gain(report: Report, plan: Plan) -> None:
+def _add_ranges(report: Report, plan: Plan) -> None:
     report.heading("If the range is wrong")
+    assumed = plan.covariance.practical_range
     report.table(
-        ["If the practical range is", "Range (m)", "Gain over straight lines (%)"],
-        [
-            (case, factor * plan.covariance.practical_range, round(100 * gain, 1))
-            for case, factor, gain in zip(
-                ("half", "as assumed", "double"), RANGE_FACTORS, plan.gains
-            )
-        ],
+        ["If the practical range is", "Range (m)", "ESS", "Gain over straight lines (%)"],
+        zip(
+            ("half", "as assumed", "double"),
+            (factor * assumed for factor in RANGE_FACTORS),
+            plan.ess_by_range,
+            (round(100 * gain, 1) for gain in plan.gains),
+        ),
     )
-    held = "holds" if min(plan.gains) > 0 else "becomes a loss"
+    worst = min(plan.gains)
+    verdict = "the gain is too small to repay the steering"
+    if worst >= WORTH_STEERING[plan.rules.criterion]:
+        verdict = "the bends are still worth steering"
+    elif worst < -5e-4:
+        verdict = "straight lines are better"
     report.paragraph(
-        f"The same two layouts are scored under each range, by {_GAINS[plan.rules.criterion]}. "
-        f"In the worst of the three cases the gain {held}, at {_percent(min(plan.gains))}."
+        "The layout stays as it is, and is scored under each range."
+        + (f" In the worst of the three cases, {verdict}." if plan.is_bent else "")
     )
-    loss = 1 - plan.scores.ess / plan.straight_scores.ess
-    if loss > _NOTABLE:
-        report.paragraph(
-            f"Bends cost {loss:.0%} of the effective sample size, because a bent line reaches less "
-            "far. They help to map local detail. If the aim is the mean or the total, choose the "
-            "straight pattern."
-        )
 
 
 def _add_scores(report: Report, columns: Mapping[str, Scores], covariance: Covariance) -> None:
@@ -223,7 +227,3 @@ def _add_transects(report: Report, layout: Layout, bearings: Sequence[float]) ->
 def _independent(ess: float) -> str:
     count = sample_count(ess)
     return "one independent sample" if count == "1" else f"{count} independent samples"
-
-
-def _percent(share: float) -> str:
-    return f"{number(100 * share, 2)}%"
