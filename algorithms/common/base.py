@@ -95,10 +95,15 @@ class Algorithm(QgsProcessingAlgorithm):
                 with job.outputs:
                     results = self.compute(job)
                     job.progress(1.0)
+                    job.check()  # the last moment at which a cancel can spare the earlier files
         except TransectaError as error:
             raise QgsProcessingException(str(error)) from None
         except ImportError as error:
             raise QgsProcessingException(self.provider().explain_broken(error)) from None
+        if context.layersToLoadOnCompletion():
+            from ...ui.styles.outputs import dress_outputs
+
+            dress_outputs(self.key, job.outputs.written, job.text("FIELD"), context)
         return {**{name: _plain(value) for name, value in results.items()}, **job.outputs.written}
 
 

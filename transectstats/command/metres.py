@@ -17,7 +17,7 @@ from ..errors import TransectaError
 
 @dataclass(frozen=True)
 class Frame:
-    """The way into the working CRS, that CRS (empty if there is none), and what to tell the user."""
+    """The way into the working CRS, that CRS (empty if none), and what to tell the user."""
 
     to_metres: Callable[[np.ndarray], np.ndarray] = np.asarray
     wkt: str = ""
