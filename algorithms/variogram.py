@@ -75,6 +75,7 @@ class Variogram(Algorithm):
         transform = estimate_transform(survey, job.choice("TRANSFORM"), shift, power)
         cutoff, classes = job.optional_number("MAX_DISTANCE"), job.integer("CLASSES")
         found = explore(survey, transform, trend, cutoff, classes, portion(job.progress, 0.0, 0.8))
+        job.info(transform.note)
         job.warn(found.warnings)
         job.outputs.table("OUTPUT", TABLE_COLUMNS, found.rows())
         job.report(lambda: variogram_report(found, transform, job.warnings))

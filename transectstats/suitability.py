@@ -44,13 +44,7 @@ def value_warnings(model: Model, survey: Survey) -> list[str]:
     """Signs in the values that the model's distribution is far from theirs."""
     values, transform, sill = survey.measured(), model.transform, model.covariance.sill
     transformed = transform.forward(values)
-    warnings = []
-    zeros = float(np.mean(values == 0))
-    if zeros >= _MANY_ZEROS and values.min() == 0:
-        warnings.append(
-            f"{zeros:.0%} of the values are zeros, which no transform makes normal. Standard errors"
-            " on maps will be rough; the hurdle model (hurdlefit) is made for such data."
-        )
+    warnings = zero_warnings(values)
     if transformed.var() > _TOLERATED_VARIANCE_RATIO * sill and model.trend.is_constant:
         warnings.append(
             f"The values' variance, {number(transformed.var())}, is far above the model's total "
@@ -66,4 +60,15 @@ def value_warnings(model: Model, survey: Survey) -> list[str]:
                 f"{number(implied[0][0])} where the samples have {number(values.mean())}. Do not "
                 "trust maps or totals from it. Try another shift, no transform, or hurdlefit."
             )
+    return warnings
+
+
+def zero_warnings(values: np.ndarray) -> list[str]:
+    warnings = []
+    zeros = float(np.mean(values == 0))
+    if zeros >= _MANY_ZEROS and values.min() == 0:
+        warnings.append(
+            f"{zeros:.0%} of the values are zeros, which no transform makes normal. Standard errors"
+            " on maps will be rough; the hurdle model (hurdlefit) is made for such data."
+        )
     return warnings

@@ -39,6 +39,14 @@ class Transform:
     def is_log(self) -> bool:
         return self.kind != "none" and self.power == 0
 
+    @property
+    def note(self) -> str:
+        """What was chosen, as a sentence for logs."""
+        if self.kind == "none":
+            return "The values are not transformed."
+        power = "" if self.is_log else f" and a power of {self.power:.4g}"
+        return f"The {self.kind} transform has a shift of {self.shift:.6g}{power}."
+
     def forward(self, values: np.ndarray) -> np.ndarray:
         if self.kind == "none":
             return values

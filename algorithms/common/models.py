@@ -54,10 +54,7 @@ def fit_logged(job: Job, survey: Survey, progress: Progress) -> Model:
     """Fit with the run's options, and say what was chosen."""
     model = fit(survey, fit_options(job), progress)
     job.info(model.route_note)
-    transform = model.transform
-    if transform.kind != "none":
-        power = "" if transform.is_log else f" and a power of {transform.power:.4g}"
-        job.info(f"The {transform.kind} transform has a shift of {transform.shift:.6g}{power}.")
+    job.info(model.transform.note)
     return model
 
 

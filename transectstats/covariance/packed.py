@@ -92,7 +92,7 @@ class PackedCovariance:
     def _offsets(self) -> list[np.ndarray]:
         """Each pair's reduced offset along and across the direction of longest range."""
         angle = math.radians(self._covariance.anisotropy_bearing)
-        east, north = self._pairs.sites.xy.T / self._covariance.scale
+        east, north = (self._pairs.sites.xy - self._pairs.sites.xy[0]).T / self._covariance.scale
         along = east * math.sin(angle) + north * math.cos(angle)
         across = east * math.cos(angle) - north * math.sin(angle)
         ratio = self._covariance.anisotropy_ratio

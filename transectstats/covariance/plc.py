@@ -141,7 +141,9 @@ class Covariance:
 
     def spatial(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         """The spatial part between two sets of coordinates, (n, d) and (m, d), as (n, m)."""
-        part = self.shape.correlation(cdist(self.reduced(first), self.reduced(second)))
+        origin = second[0] if len(second) else 0.0  # or UTM's millions would cost digits
+        u = cdist(self.reduced(first - origin), self.reduced(second - origin))
+        part = self.shape.correlation(u)
         part *= self.partial_sill
         return part
 

@@ -14,6 +14,12 @@ def sites_ess(
     covariance: Covariance, sites: Sites, route: str = "auto", progress: Progress = silent
 ) -> float:
     """ESS = 1' inverse(R) 1 (Vallejos and Osorio 2014), for coordinates of any dimension."""
+    return ess_and_warnings(covariance, sites, route, progress)[0]
+
+
+def ess_and_warnings(
+    covariance: Covariance, sites: Sites, route: str, progress: Progress
+) -> tuple[float, tuple[str, ...]]:
     solver = make_solver(covariance, sites, route, portion(progress, 0.0, 0.5))
     weights = solver.solve(np.ones((len(sites), 1)), portion(progress, 0.5, 1.0))
-    return covariance.sill * float(weights.sum())
+    return covariance.sill * float(weights.sum()), solver.warnings

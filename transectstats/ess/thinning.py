@@ -12,7 +12,7 @@ from ..model import Model
 from ..progress import Progress, silent, steps
 from ..suitability import usage_warnings
 from ..survey import Survey
-from .exact import sites_ess
+from .exact import ess_and_warnings
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,8 @@ def thin(
     rows: list[Thinned] = []
     for (transect_step, station_step), step in steps(choices, progress):
         kept = np.flatnonzero((line % transect_step == 0) & (station % station_step == 0))
-        ess = sites_ess(model.covariance, survey.sites.take(kept), route, step)
+        ess, cautions = ess_and_warnings(model.covariance, survey.sites.take(kept), route, step)
+        warnings += tuple(text for text in cautions if text not in warnings)
         has_variance = survey.values is not None and len(kept) > 1
         rows.append(
             Thinned(

@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import TransectaError
 from ..model import Model
 from ..progress import Progress, silent
+from ..suitability import zero_warnings
 from ..survey import FEWEST_TO_EXPLORE, Survey
 from ..transform import Transform
 from ..trend import Trend, TrendBasis
@@ -104,7 +105,7 @@ def explore(
         along,
         across,
         serial_correlation(survey.sites, values),
-        (subset,) if pairs.is_subset else (),
+        (*zero_warnings(survey.measured()), *[subset] * pairs.is_subset),
     )
 
 

@@ -16,6 +16,8 @@ from ..wording import number
 _FAINT = 0.02
 # An estimate whose standard error on the working scale exceeds this is not identified.
 _VAGUE = 3.0
+# Few pairs are farther apart than this share of the survey's size, too few to show a sill.
+_WIDEST_SEEN = 0.75
 
 
 def serial_p_value(gain: float, coefficients: int) -> float:
@@ -77,10 +79,10 @@ def unbounded_reach(covariance: Covariance, names: tuple[str, ...], survey: Surv
     """Warnings for estimated correlation that outlasts the survey, which leaves ESS unknown."""
     sites, warnings = survey.sites, []
     is_spatial = "scale" in names and covariance.partial_sill > _FAINT * covariance.sill
-    if is_spatial and covariance.practical_range > sites.diameter:
+    if is_spatial and covariance.practical_range > _WIDEST_SEEN * sites.diameter:
         warnings.append(
             "The data cannot identify the range: the fitted practical range, "
-            f"{number(covariance.practical_range, 3)} m, exceeds the survey's size, "
+            f"{number(covariance.practical_range, 3)} m, rivals the survey's size, "
             f"{number(sites.diameter, 3)} m. The sill, the effective sample size and the error of "
             "the mean are then not known, though maps near the samples still hold. The values "
             "probably drift across the area: try a linear trend or a covariate."

@@ -167,7 +167,9 @@ def _or_independence(problem: Problem, solution: _Solution) -> _Solution:
     at = problem.likelihood.of_white_noise(base)
     white = Peak(space.vector(at.covariance), at, converged=True)
     gain = solution.peak.at.value - white.at.value
-    if chdtrc(len(asked.names) - 1, 2 * max(gain, 0.0)) < _LEVEL:
+    # A variance on its boundary counts as half a degree of freedom, and what shapes it as one each.
+    variances = len({"partial_sill", "serial_variance"} & set(asked.names))
+    if chdtrc(len(asked.names) - 1 - variances / 2, 2 * max(gain, 0.0)) < _LEVEL:
         return solution
     warning = (
         "There was no correlation found: a correlated model fits no better than chance would "

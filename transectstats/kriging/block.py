@@ -14,7 +14,7 @@ from ..approximate.products import direct_spatial_sums, serial_product, spatial_
 from ..choices import DEFAULT_SEED
 from ..errors import TransectaError
 from ..progress import Progress, portion, silent
-from .predictor import Kriging, Prediction
+from .predictor import Kriging
 from .system import System
 
 LEVEL = 0.95
@@ -63,12 +63,14 @@ def block_mean(
     terms = transform.hermite(points.transformed_mean, spread**2, _HERMITE_TERMS)
     # The first-order part of the error is a weighted block's, which needs no matrix among nodes.
     slopes = terms[1] / spread / len(nodes)
-    variance = _linear(kriging, nodes, design, slopes, portion(progress, 0.5, 0.9))[1]
+    first, variance = _linear(kriging, nodes, design, slopes, portion(progress, 0.5, 0.9))
+    # Local kriging's small errors need not average out; this puts the global weights back.
+    mean = float(points.mean.mean() + first - slopes @ points.transformed_mean)
     signal = np.clip(1 - noise / spread**2, 0.0, 1.0)  # share of each node's variance
     variance += _higher_orders(kriging, nodes, design, terms, signal)
     orders = np.arange(1, _HERMITE_TERMS)[:, None]
     variance += (terms[1:] ** 2 * (1 - signal**orders)).sum(axis=0).mean() / max(plots, 1.0)
-    return _skewed(points, math.sqrt(variance), deviate)
+    return _skewed(mean, math.sqrt(variance), transform.shift, deviate)
 
 
 def _linear(
@@ -125,9 +127,8 @@ def _higher_orders(
     return max(float(variance), 0.0)
 
 
-def _skewed(points: Prediction, error: float, deviate: float) -> BlockMean:
+def _skewed(mean: float, error: float, shift: float, deviate: float) -> BlockMean:
     """Limits from the shifted lognormal with the same mean and variance."""
-    shift, mean = points.transform.shift, float(points.mean.mean())
     level = max(mean + shift, 1e-300)
     spread = math.sqrt(2 * math.log(math.hypot(1, error / level)))
     lower, upper = (

@@ -104,7 +104,7 @@ def _locally_by_point(kriging: Kriging, progress: Progress) -> tuple[np.ndarray,
         # Only a place sampled hundreds of times over makes more than one piece.
         for targets in np.array_split(patch.targets, -(-len(patch.targets) // _POINTS_AT_ONCE)):
             progress(done / len(sites))
-            members = np.union1d(patch.samples, targets)
+            members = np.union1d(kriging.local.with_serial_neighbours(patch.samples), targets)
             local, held = sites.take(members), np.searchsorted(members, targets)
             right = _shared(kriging, local, held, targets[:, None] == members)
             weights = _point_weights(

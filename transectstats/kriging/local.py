@@ -47,12 +47,22 @@ class LocalKriging:
         for patch in self.patches.covering(equations.covariance.reduced(xy)):
             progress(done / len(xy))
             at, weights = patch.targets, patch.weights
-            system = System(equations.take(patch.samples))
+            system = System(equations.take(self.with_serial_neighbours(patch.samples)))
             mean, variance = system.predict(xy[at], times and times.take(at), design[at])
             # The blend's error is at most the blend of the patches' standard errors.
             sums[:, at] += weights, weights * mean, weights * np.sqrt(variance)
             done += weights.sum()
         return sums[1] / sums[0], (sums[2] / sums[0]) ** 2
+
+    def with_serial_neighbours(self, samples: np.ndarray) -> np.ndarray:
+        """Add samples taken just before and after, wherever they lie, under a serial part."""
+        if not self._equations.covariance.serial_variance:
+            return samples
+        # Only from runs of consecutive samples: the distant, scattered ones matter too little.
+        is_next = np.diff(samples) == 1
+        in_runs = np.append(samples[1:][is_next], samples[:-1][is_next])
+        added = np.clip(np.add.outer(in_runs, [-3, -1, 1, 3]), 0, len(self._equations.sites) - 1)
+        return np.union1d(samples, added)
 
 
 class Patches:
@@ -98,7 +108,7 @@ class Patches:
                     pending.append((child, half / 2, served[inside], depth + 1))
 
     def _samples(self, centre: np.ndarray, half: float) -> np.ndarray:
-        count, probes = self._neighbours, centre + half * _PROBES
+        count, probes = self._neighbours, centre + _SAMPLED * half * _PROBES
         within = self._tree.query_ball_point(centre, _SAMPLED * half, p=np.inf)[: 2 * count]
         found = [np.array(within, dtype=np.intp), self._tree.query(centre, count)[1]]
         found.append(self._tree.query(probes, max(count // 4, 1))[1])

@@ -26,6 +26,7 @@ from .local import LocalKriging
 from .system import Equations, System
 
 _NEIGHBOUR_LIMITS = (4, 1000)
+_LARGE_SERIAL_SHARE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +104,15 @@ class Kriging:
         nearest = serial_at_target == "nearest" and covariance.serial_variance > 0
         self.equations = Equations(covariance, sites, design, residuals, self.trend, nearest)
         self.warnings = usage_warnings(self.model, self.survey) + self.solver.warnings
+        if nearest and covariance.serial_variance > _LARGE_SERIAL_SHARE * covariance.sill:
+            self.warnings += (
+                (
+                    f"{covariance.serial_variance / covariance.sill:.0%} of the variance is serial,"
+                    " and the treatment nearest carries it to places between the transects, where"
+                    " standard errors may then be too small. Cross-validate by transect, or choose"
+                    " filter."
+                ),
+            )
 
     @property
     def route_note(self) -> str:

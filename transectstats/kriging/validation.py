@@ -89,6 +89,8 @@ def cross_validate(
         at_target = "nearest" if treatment == "nearest" else "filter"
         kriging = Kriging(variant, survey, at_target, route, progress=portion(step, 0.0, 0.3))
         mean, variance = predict_held_out(kriging, folds == "transect", portion(step, 0.3, 1.0))
+        if variant is model and at_target == "filter":
+            warnings = kriging.warnings
         # Under nearest with no nugget, a repeated position is predicted without error.
         variance = np.maximum(variance, 1e-12 * variant.covariance.sill)
         prediction = Prediction(mean, variance, model.transform)
@@ -97,9 +99,7 @@ def cross_validate(
     lowest = min(score.log_score for score in scores.values())
     best = next(score for score in scores.values() if score.log_score <= lowest + _TIE)
     chosen = scores.get(serial_at_target, best)
-    return Validation(
-        folds, tuple(scores.values()), chosen, best, kriging.route_note, kriging.warnings
-    )
+    return Validation(folds, tuple(scores.values()), chosen, best, kriging.route_note, warnings)
 
 
 def require_folds(survey: Survey, folds: str) -> None:

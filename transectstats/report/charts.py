@@ -19,7 +19,7 @@ def finish_variogram(axes: Axes) -> None:
     axes.set(xlabel="Distance (m)", ylabel="Semivariance")
     axes.set_xlim(left=0)
     axes.set_ylim(0, 1.1 * axes.dataLim.y1 if axes.dataLim.y1 > 0 else 1)
-    axes.legend(frameon=False, fontsize="small", loc="lower right")
+    axes.legend(frameon=False, fontsize="small", loc="best")
 
 
 def draw_points(axes: Axes, variogram: Variogram, label: str, colour: str) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from ..io.maps import Maps
 from ..kriging import Kriging
 from ..progress import Progress, silent
-from ..wording import number
+from ..wording import as_precise_as, number
 from .model import add_model
 from .page import Report
 
@@ -32,13 +32,13 @@ _MOST_DOTS = 3000
 def kriging_report(
     kriging: Kriging, maps: Maps, warnings: Iterable[str], progress: Progress = silent
 ) -> str:
-    name, predicted = kriging.survey.name, maps.previews["prediction"]
+    name, predicted = kriging.survey.name, maps.previews["prediction"].astype(float)
     answer = "The map is too sparse to summarise."
     if np.isfinite(predicted).any():
         error = float(np.nanmedian(maps.previews["standard_error"]))
         answer = (
-            f"Predicted {name} runs from about {number(np.nanmin(predicted), 3)} to"
-            f" {number(np.nanmax(predicted), 3)}, with a typical standard error of"
+            f"Predicted {name} runs from about {as_precise_as(np.nanmin(predicted), error)} to"
+            f" {as_precise_as(np.nanmax(predicted), error)}, with a typical standard error of"
             f" {number(error, 2)}."
         )
     report = Report(f"Kriged map of {name}", answer, warnings)

@@ -63,20 +63,20 @@ def thinning_report(
             "Samples",
             "Variance",
             "ESS",
-            "ESS kept (%)",
-            "Effort saved (%)",
+            "Kept (%)",
+            "Saved (%)",
             "",
         ],
         [
             (
-                _every(row.transect_step),
-                _every(row.station_step),
+                f"1 in {row.transect_step}",
+                f"1 in {row.station_step}",
                 row.n,
                 row.variance,
                 round(row.ess, 1),
                 round(100 * row.ess_kept),
                 round(100 * row.effort_saved),
-                "recommended" if row is result.recommended and result.identified else "",
+                "best" if row is result.recommended and result.identified else "",
             )
             for row in result.rows
         ],

@@ -1,0 +1,80 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.stats import multivariate_normal
+from support.surveys import KELP, simulate, transect_sites
+
+from transectstats.approximate.blocks import Block, plan_blocks, whole
+from transectstats.choices import KERNELS
+from transectstats.covariance.parameters import all_names, from_vector, to_vector
+from transectstats.fitting.likelihood import Likelihood
+
+_GENERATOR = np.random.default_rng(0)
+_LINES = transect_sites(12, 18)
+SITES = replace(
+    _LINES,
+    xy=_LINES.xy + _GENERATOR.normal(size=_LINES.xy.shape),
+    elapsed=np.cumsum(_GENERATOR.exponential(size=len(_LINES))),
+)
+DESIGN = np.column_stack([np.ones(len(SITES)), _GENERATOR.normal(size=len(SITES))])
+VALUES = simulate(KELP, SITES, mean=1.0)
+SLANTED = replace(KELP, anisotropy_ratio=0.6, anisotropy_bearing=35.0)
+COVARIANCES = [
+    *(replace(SLANTED, kernel=kernel) for kernel in KERNELS),
+    replace(SLANTED, ar=(0.5, 0.2), ma=(0.3,), restart=True),
+    replace(SLANTED, ar=(), ma=(0.3, -0.2)),
+    replace(SLANTED, lag="time", time_step=0.7),
+]
+
+
+@pytest.mark.parametrize("covariance", [KELP, *COVARIANCES])
+def test_value_is_the_normal_density_at_the_gls_trend(covariance):
+    matrix = covariance.matrix(SITES)
+    weights = np.linalg.solve(matrix, DESIGN)
+    trend = DESIGN @ np.linalg.solve(weights.T @ DESIGN, weights.T @ VALUES)
+    found = Likelihood(SITES, DESIGN, VALUES, whole(len(SITES)), restricted=True)(covariance)
+    assert found.loglik == pytest.approx(multivariate_normal(trend, matrix).logpdf(VALUES))
+    assert found.value == pytest.approx(found.loglik - np.linalg.slogdet(weights.T @ DESIGN)[1] / 2)
+
+
+@pytest.mark.parametrize("covariance", COVARIANCES)
+@pytest.mark.parametrize(("exact", "restricted"), [(True, False), (True, True), (False, True)])
+def test_analytic_gradients_match_numerical_ones(covariance, exact, restricted):
+    blocks = whole(len(SITES)) if exact else plan_blocks(SITES, in_time=True)
+    likelihood, names = Likelihood(SITES, DESIGN, VALUES, blocks, restricted), all_names(covariance)
+    found, vector, step = likelihood(covariance, names), to_vector(covariance, names), 1e-7
+    for place, nudge in enumerate(step * np.eye(len(names))):
+        above, below = (
+            likelihood(from_vector(covariance, names, vector + s)) for s in (nudge, -nudge)
+        )
+        for analytic, change in (
+            (found.gradient, above.value - below.value),
+            (found.mean_information_gradient, above.mean_information - below.mean_information),
+        ):
+            assert analytic[place] == pytest.approx(change / (2 * step), rel=1e-4, abs=1e-4), names[
+                place
+            ]
+
+
+def test_blocks_given_all_that_came_before_are_exact():
+    chained = [
+        Block(np.arange(end), start) for start, end in ((0, 70), (70, 150), (150, len(SITES)))
+    ]
+    names = all_names(SLANTED)
+    exact, blocked = (
+        Likelihood(SITES, DESIGN, VALUES, blocks, True)(SLANTED, names)
+        for blocks in (whole(len(SITES)), chained)
+    )
+    assert blocked.value == pytest.approx(exact.value)
+    assert blocked.gradient == pytest.approx(exact.gradient)
+
+
+def test_every_sample_is_in_one_block_and_given_only_earlier_ones():
+    sites, seen = transect_sites(30, 100), set()
+    for block in plan_blocks(sites, in_time=True):
+        given, own = set(block.members[: block.given]), set(block.members[block.given :])
+        assert given <= seen
+        assert not own & seen
+        seen |= own
+    assert len(seen) == len(sites)
