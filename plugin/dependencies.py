@@ -7,13 +7,13 @@ from importlib.util import find_spec
 _PACKAGES = ("numpy", "scipy", "shapely")
 
 
-def explain_missing(packages: Iterable[str]) -> str:
+def explain_missing(packages: Iterable[str], subject: str = "This algorithm") -> str:
     """A message for the user, or an empty string when every package is there."""
     missing = [name for name in packages if not _is_installed(name)]
     if not missing:
         return ""
     return (
-        f"This algorithm needs {' and '.join(missing)}, which QGIS's Python does not have. "
+        f"{subject} needs {' and '.join(missing)}, which QGIS's Python does not have. "
         f"{_remedy(missing)} Then restart QGIS."
     )
 

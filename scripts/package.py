@@ -16,7 +16,7 @@ CONTENTS = (
     "ui/**/*.py",
     "resources/**/*.geojson",
     "resources/**/*.model3",
-    "resources/**/*.qml",
+    "resources/**/*.qm",
     "resources/**/*.svg",
 )
 

@@ -1,7 +1,25 @@
-"""Marks the text that translators see."""
+"""Marks the text that translators see, and loads their work."""
 
-from qgis.PyQt.QtCore import QCoreApplication
+from __future__ import annotations
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QCoreApplication, QTranslator
+
+from .resources import RESOURCES
+
+CONTEXT = "Transecta"
+CATALOGUES = RESOURCES / "i18n"
 
 
 def tr(text: str) -> str:
-    return QCoreApplication.translate("Transecta", text)
+    """``text`` must be a literal, for ``scripts/extract_strings.py`` to find it."""
+    return QCoreApplication.translate(CONTEXT, text)
+
+
+def install_translator() -> QTranslator | None:
+    """Load the catalogue for QGIS's language, such as ``transecta_es.qm``, if there is one."""
+    translator = QTranslator()
+    if not translator.load(f"transecta_{QgsApplication.locale()}", str(CATALOGUES)):
+        return None
+    QCoreApplication.installTranslator(translator)
+    return translator

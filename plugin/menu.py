@@ -1,0 +1,88 @@
+"""The menu and the toolbar button. What they open is imported at the first click."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QAction, QMessageBox
+
+from ..ui.dialogs import open_dialog
+from ..ui.resources import plugin_icon
+from ..ui.translation import tr
+from .dependencies import explain_broken, explain_missing
+
+if TYPE_CHECKING:
+    from ..ui.explorer import ExplorerDock
+
+_TITLE = "&Transecta"
+
+
+class Menu:
+    def __init__(self, iface: Any) -> None:
+        self._iface = iface
+        self.dock: ExplorerDock | None = None
+        self.actions: list[QAction] = []
+        model_icon = QgsApplication.getThemeIcon("/processingModel.svg")
+        layer_icon = QgsApplication.getThemeIcon("/mActionAddOgrLayer.svg")
+        for icon, label, act in (
+            (plugin_icon(), tr("Survey explorer"), self._show_explorer),
+            (model_icon, tr("Analyse a survey…"), partial(_open_workflow, "Analyse a survey")),
+            (
+                model_icon,
+                tr("Plan the next survey…"),
+                partial(_open_workflow, "Plan the next survey"),
+            ),
+            (layer_icon, tr("Load the example survey"), self._load_example),
+        ):
+            action = QAction(icon, label, iface.mainWindow())
+            action.triggered.connect(act)
+            iface.addPluginToMenu(_TITLE, action)
+            self.actions.append(action)
+        iface.addToolBarIcon(self.actions[0])
+
+    def remove(self) -> None:
+        self._iface.removeToolBarIcon(self.actions[0])
+        for action in self.actions:
+            self._iface.removePluginMenu(_TITLE, action)
+            action.deleteLater()
+        if self.dock is not None:
+            self.dock.shut_down()
+            self._iface.removeDockWidget(self.dock)
+            self.dock.deleteLater()
+
+    def _show_explorer(self) -> None:
+        if self.dock is None:
+            problem = explain_missing(("numpy", "scipy"), tr("The Survey explorer"))
+            try:
+                self.dock = None if problem else self._make_dock()
+            except ImportError as error:
+                problem = explain_broken(error)
+            if self.dock is None:
+                QMessageBox.warning(self._iface.mainWindow(), tr("Survey explorer"), problem)
+                return
+        self.dock.setUserVisible(True)
+
+    def _make_dock(self) -> ExplorerDock:
+        from ..ui.explorer import ExplorerDock
+        from .readers import read_region, read_survey
+
+        dock = ExplorerDock(self._iface.mapCanvas(), read_survey, read_region, open_dialog)
+        dock.explore(self._iface.activeLayer())
+        # As a tab beside the toolbox it keeps the window's whole height.
+        self._iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock, [], True)
+        return dock
+
+    def _load_example(self) -> None:
+        from ..ui.example import load_example
+
+        survey = load_example(self._iface.mapCanvas())
+        self._iface.setActiveLayer(survey)
+        if self.dock is not None:
+            self.dock.explore(survey)
+
+
+def _open_workflow(name: str, checked: bool = False) -> None:
+    open_dialog(f"transecta:{name}", {})

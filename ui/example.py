@@ -1,0 +1,38 @@
+"""Loads the simulated kelp survey into the project."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Callable
+
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.gui import QgsMapCanvas
+
+from .resources import RESOURCES
+from .styles import vectors
+from .translation import tr
+
+
+def load_example(canvas: QgsMapCanvas) -> QgsVectorLayer:
+    """Add the area, the coast and the survey, zoom to them, and return the survey."""
+    project = QgsProject.instance()
+    is_first = not project.count()
+    area = _load("area", tr("Kelp bed (simulated)"), vectors.outlines)
+    _load("coast", tr("Coast (simulated)"), vectors.coast)
+    by_density = partial(vectors.samples, field="density")
+    survey = _load("survey", tr("Kelp survey (simulated)"), by_density)
+    if is_first:
+        project.setCrs(survey.crs())
+    canvas.zoomToFeatureExtent(canvas.mapSettings().layerExtentToOutputExtent(area, area.extent()))
+    return survey
+
+
+def _load(part: str, name: str, style: Callable[[QgsVectorLayer], None]) -> QgsVectorLayer:
+    project, path = QgsProject.instance(), RESOURCES / "example" / f"simulated_kelp_{part}.geojson"
+    for layer in project.mapLayers().values():
+        if layer.source() == str(path):
+            return layer
+    layer = QgsVectorLayer(str(path), name, "ogr")
+    layer.setReadOnly(True)  # the file is the plugin's
+    style(layer)
+    return project.addMapLayer(layer)

@@ -1,0 +1,43 @@
+"""Which fields of a layer are likely to hold the value, the order and the transect."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from qgis.core import QgsFields
+
+# The likeliest first. Station numbers restart on each transect, so they come last.
+_ORDER = (
+    *("seq", "sequence", "order", "orden", "ordre", "datetime", "timestamp", "time", "ping"),
+    *("station", "estacion", "quadrat", "segment"),
+)
+_TRANSECT = ("transect", "transecto", "transekt", "line", "leg", "track", "radial", "strip")
+_BOOKKEEPING = (
+    *("fid", "objectid", "id", "x", "y", "lon", "long", "longitude", "lat", "latitude", "easting"),
+    *("northing", "year", "month", "day", "date", "sample", "site", "stratum", "bearing", "effort"),
+)
+_FILLERS = re.compile(r"(id|no|nr|num|number|name|label|code|utc|gmt)?")
+
+
+def likely_fields(fields: QgsFields) -> dict[str, str]:
+    """A field's name, or an empty string, for each of the survey's parameters."""
+    names = fields.names()
+    known = (*_ORDER, *_TRANSECT, *_BOOKKEEPING)
+    free = [field for field in fields if not _named([field.name()], known)]
+    values = [field.name() for field in free if field.isNumeric()]
+    return {
+        "FIELD": _named(values, ("value", "density", "biomass", "count")) or next(iter(values), ""),
+        "ORDER_FIELD": _named(names, _ORDER),
+        "TRANSECT_FIELD": _named(names, _TRANSECT),
+    }
+
+
+def _named(names: Sequence[str], words: Sequence[str]) -> str:
+    """The first name that is one of the words, alone or as in ``Transect_ID``."""
+    for word in words:
+        for name in names:
+            letters = re.sub(r"[\W_]", "", name.lower())
+            if letters.startswith(word) and _FILLERS.fullmatch(letters[len(word) :]):
+                return name
+    return ""

@@ -1,0 +1,1 @@
+"""Names and styles the layers that the algorithms load into the project."""

@@ -1,0 +1,86 @@
+"""The look of each algorithm's outputs, and the one hook that applies it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, Callable
+
+from qgis.core import (
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProject,
+)
+from qgis.PyQt import sip
+
+from ..translation import tr
+from . import rasters, vectors
+
+Style = Callable[[Any], None]
+
+_MESH = {"OUTPUT_MESH": vectors.outlines}
+# By algorithm and output. Of an algorithm's rasters, the first is the one shown.
+STYLES: dict[str, dict[str, Style]] = {
+    "areamean": {"OUTPUT": vectors.area_estimates},
+    "crossvalidate": {"OUTPUT": vectors.residuals},
+    "evaluatedesign": {"OUTPUT_SE": rasters.error},
+    "hexagons": {"OUTPUT": vectors.numbered_points, "OUTPUT_CELLS": vectors.outlines},
+    "hurdlecompare": _MESH,
+    "hurdlefit": _MESH,
+    "hurdlepredict": {
+        "OUTPUT": rasters.patchy_amount,
+        "OUTPUT_OCCURRENCE": rasters.probability,
+        "OUTPUT_ABUNDANCE": rasters.patchy_amount,
+        "OUTPUT_SE": rasters.patchy_error,
+        "OUTPUT_EFFECT_OCCURRENCE": rasters.effect,
+        "OUTPUT_EFFECT_ABUNDANCE": rasters.effect,
+    },
+    "krige": {
+        "OUTPUT": rasters.amount,
+        "OUTPUT_PROBABILITY": rasters.probability,
+        "OUTPUT_SE": rasters.error,
+    },
+    "layout": {"OUTPUT": vectors.transects, "OUTPUT_STATIONS": vectors.stations},
+}
+
+
+def dress_outputs(
+    algorithm: str, written: Mapping[str, str], subject: str, context: QgsProcessingContext
+) -> None:
+    """Arrange names and styles for the outputs that QGIS is about to load.
+
+    ``subject`` is the field that was analysed, if any.
+    """
+    loading = {
+        output: context.layerToLoadOnCompletionDetails(layer)
+        for output, layer in written.items()
+        if context.willLoadLayerOnCompletion(layer)
+    }
+    for details in loading.values() if subject else ():
+        details.name = tr("{output} ({field})").format(output=details.name, field=subject)
+    has_raster = False
+    for output, style in STYLES.get(algorithm, {}).items():
+        if output in loading:
+            is_raster = style.__module__ == rasters.__name__
+            dresser = _Dresser(style, is_shown=not (is_raster and has_raster))
+            loading[output].setPostProcessor(dresser)
+            # Owning itself, the Python object lasts until the context deletes the C++ one.
+            sip.transferto(dresser, dresser)
+            has_raster |= is_raster
+
+
+class _Dresser(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, style: Style, is_shown: bool) -> None:
+        super().__init__()
+        self._style, self._is_shown = style, is_shown
+
+    def postProcessLayer(
+        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        self._style(layer)
+        layer.triggerRepaint()
+        node = (context.project() or QgsProject.instance()).layerTreeRoot().findLayer(layer.id())
+        if node and not self._is_shown:
+            node.setItemVisibilityChecked(False)
+            node.setExpanded(False)

@@ -1,0 +1,85 @@
+"""Raster styles. All bands share one scale, so that periods can be compared by eye."""
+
+from __future__ import annotations
+
+import math
+
+from qgis.core import (
+    QgsColorRampLegendNodeSettings,
+    QgsColorRampShader,
+    QgsRasterLayer,
+    QgsRasterShader,
+    QgsRectangle,
+    QgsSingleBandPseudoColorRenderer,
+)
+
+from ...transectstats.wording import number
+from . import ramps
+
+_SAMPLED_CELLS = 250_000
+_SHOWN_SHARE = 0.99
+
+
+def amount(layer: QgsRasterLayer) -> None:
+    _shade(layer, ramps.VIRIDIS, *_limits(layer))
+
+
+def error(layer: QgsRasterLayer) -> None:
+    _shade(layer, ramps.MAGMA, *_limits(layer))
+
+
+def patchy_amount(layer: QgsRasterLayer) -> None:
+    _shade_most(layer, ramps.VIRIDIS)
+
+
+def patchy_error(layer: QgsRasterLayer) -> None:
+    _shade_most(layer, ramps.MAGMA)
+
+
+def probability(layer: QgsRasterLayer) -> None:
+    _shade(layer, ramps.CIVIDIS, 0.0, 1.0)
+
+
+def effect(layer: QgsRasterLayer) -> None:
+    reach = max(map(abs, _limits(layer)))
+    _shade(layer, ramps.DIVERGING, -reach, reach)
+
+
+def _bands(layer: QgsRasterLayer) -> range:
+    return range(1, layer.bandCount() + 1)
+
+
+def _limits(layer: QgsRasterLayer) -> tuple[float, float]:
+    read = layer.dataProvider().bandStatistics
+    found = [read(band, sampleSize=_SAMPLED_CELLS) for band in _bands(layer)]
+    return min(each.minimumValue for each in found), max(each.maximumValue for each in found)
+
+
+def _shade_most(layer: QgsRasterLayer, ramp: str) -> None:
+    """A few hot spots would otherwise leave the rest of the map in one colour."""
+    cut = layer.dataProvider().cumulativeCut
+    tops = (cut(band, 0, _SHOWN_SHARE, QgsRectangle(), _SAMPLED_CELLS)[1] for band in _bands(layer))
+    _shade(layer, ramp, 0.0, max(tops), "≥ ")
+
+
+def _shade(layer: QgsRasterLayer, ramp: str, low: float, high: float, top_sign: str = "") -> None:
+    """Show the last band, which is the latest period."""
+    if not 0 < high - low < math.inf:  # a constant map, or an empty one
+        return
+    colours = ramps.colours(ramp)
+    values = [low + (high - low) * k / (len(colours) - 1) for k in range(len(colours))]
+    function = QgsColorRampShader(low, high, ramps.gradient(ramp))
+    function.setColorRampItemList(
+        [QgsColorRampShader.ColorRampItem(v, c, number(v, 3)) for v, c in zip(values, colours)]
+    )
+    legend = QgsColorRampLegendNodeSettings()
+    legend.setMinimumLabel(number(low, 3))
+    legend.setMaximumLabel(top_sign + number(high, 3))
+    function.setLegendSettings(legend)
+    shader = QgsRasterShader(low, high)
+    shader.setRasterShaderFunction(function)
+    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), layer.bandCount())
+    renderer.setClassificationMin(low)
+    renderer.setClassificationMax(high)
+    renderer.setShader(shader)
+    layer.setRenderer(renderer)

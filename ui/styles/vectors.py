@@ -1,0 +1,155 @@
+"""Vector styles."""
+
+from __future__ import annotations
+
+import math
+
+from qgis.core import (
+    QgsClassificationQuantile,
+    QgsDistanceArea,
+    QgsFeatureRequest,
+    QgsFillSymbol,
+    QgsGraduatedSymbolRenderer,
+    QgsLineSymbol,
+    QgsMarkerLineSymbolLayer,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsProject,
+    QgsRendererRange,
+    QgsSingleSymbolRenderer,
+    QgsSymbol,
+    QgsTextFormat,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+)
+from qgis.PyQt.QtCore import QPointF
+from qgis.PyQt.QtGui import QColor
+
+from ...transectstats.wording import number
+from ..translation import tr
+from . import ramps
+
+_INK = "#003f7f"
+_ARROW_SIZE = 4.0  # millimetres
+_CLASSES = 5
+
+
+def transects(layer: QgsVectorLayer) -> None:
+    """Lines with a pale casing, so that they show on any map, and an arrow at the end."""
+    symbol, core = _pen("white", 0.9), _pen(_INK, 0.5)
+    symbol.appendSymbolLayer(core.symbolLayer(0).clone())
+    head = _marker(_INK, _ARROW_SIZE, "white", "filled_arrowhead")
+    head.symbolLayer(0).setOffset(QPointF(_ARROW_SIZE / 2, 0))  # clear of the last station
+    arrows = QgsMarkerLineSymbolLayer.create({"placement": "lastvertex", "rotate": "1"})
+    arrows.setSubSymbol(head)
+    symbol.appendSymbolLayer(arrows)
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+
+
+def stations(layer: QgsVectorLayer) -> None:
+    """Labelled as the field pack names them. Where labels crowd, first stations keep theirs."""
+    layer.setRenderer(QgsSingleSymbolRenderer(_marker("white", 1.5)))
+    # Each station but the first waits for a zoom at which a few millimetres separate them.
+    step = _typical_step(layer)
+    padded = "if({0} < 10, '0', '') || {0}".format
+    name = f"""'T' || {padded('"transect"')} || '-' || {padded('"seq"')}"""
+    _label(layer, f"""if("seq" = 1 OR @map_scale < {step / 0.005:.0f}, {name}, NULL)""")
+
+
+def _typical_step(layer: QgsVectorLayer) -> float:
+    """Metres between the first two stations."""
+    ruler = QgsDistanceArea()
+    ruler.setSourceCrs(layer.crs(), QgsProject.instance().transformContext())
+    if layer.crs().isValid():
+        ruler.setEllipsoid("WGS84")
+    first_two = layer.getFeatures(QgsFeatureRequest().setLimit(2))
+    return ruler.measureLine([feature.geometry().asPoint() for feature in first_two])
+
+
+def numbered_points(layer: QgsVectorLayer) -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(_marker("white", 2.2)))
+    _label(layer, '"seq"')
+
+
+def outlines(layer: QgsVectorLayer) -> None:
+    style = {"style": "no", "outline_color": "#7f8c99", "outline_width": "0.2"}
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(style)))
+
+
+def residuals(layer: QgsVectorLayer) -> None:
+    """By standardised error, so that the colours mean the same in every survey."""
+    classes = (
+        (-1e9, -2, 3.0, tr("Far below the prediction (z < -2)")),
+        (-2, -1, 2.2, tr("Below")),
+        (-1, 1, 1.6, tr("Within one standard error")),
+        (1, 2, 2.2, tr("Above")),
+        (2, 1e9, 3.0, tr("Far above the prediction (z > 2)")),
+    )
+    ranges = [
+        QgsRendererRange(low, high, _marker(colour.name(), size, "#404040"), label)
+        for (low, high, size, label), colour in zip(classes, ramps.colours(ramps.DIVERGING))
+    ]
+    layer.setRenderer(QgsGraduatedSymbolRenderer("z", ranges[::-1]))
+
+
+def area_estimates(layer: QgsVectorLayer) -> None:
+    """Shaded and labelled by the mean."""
+    names = layer.fields().names()
+    # An input field of the same name gives ours a suffix, but ours come last.
+    mean, error = (
+        next(name for name in names[::-1] if name.rstrip("_0123456789") == wanted)
+        for wanted in ("mean", "mean_se")
+    )
+    fill = QgsFillSymbol.createSimple({"outline_color": "#404040"})
+    fill.setOpacity(0.75)
+    _graduate(layer, mean, fill)
+    digits = f'1 - floor(log10("{error}"))'
+    _label(layer, f"""round("{mean}", {digits}) || ' ± ' || round("{error}", {digits})""")
+
+
+def samples(layer: QgsVectorLayer, field: str) -> None:
+    _graduate(layer, field, _marker("white", 1.8, "40,40,40,140"))
+
+
+def coast(layer: QgsVectorLayer) -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(_pen("#7a6440", 0.7)))
+
+
+def _graduate(layer: QgsVectorLayer, field: str, symbol: QgsSymbol) -> None:
+    """Classes of about equal numbers of features."""
+    limits = [
+        (each.lowerBound(), each.upperBound())
+        for each in QgsClassificationQuantile().classes(layer, field, _CLASSES)
+    ]
+    limits = [pair for pair in dict.fromkeys(limits) if all(map(math.isfinite, pair))]
+    ramp, ranges = ramps.gradient(ramps.VIRIDIS), []
+    for place, (low, high) in enumerate(limits):
+        symbol.setColor(ramp.color(place / (len(limits) - 1) if len(limits) > 1 else 0.5))
+        label = " - ".join(dict.fromkeys(number(value, 3) for value in (low, high)))
+        ranges.append(QgsRendererRange(low, high, symbol.clone(), label))
+    renderer = QgsGraduatedSymbolRenderer(field, ranges)
+    renderer.setSourceColorRamp(ramp)
+    layer.setRenderer(renderer)
+
+
+def _pen(colour: str, width: float) -> QgsLineSymbol:
+    style = {"line_color": colour, "line_width": str(width), "joinstyle": "round"}
+    return QgsLineSymbol.createSimple(style)
+
+
+def _marker(colour: str, size: float, rim: str = _INK, shape: str = "circle") -> QgsMarkerSymbol:
+    style = {"name": shape, "color": colour, "size": str(size), "outline_color": rim}
+    return QgsMarkerSymbol.createSimple({**style, "outline_width": "0.2"})
+
+
+def _label(layer: QgsVectorLayer, expression: str) -> None:
+    style = QgsTextFormat()
+    style.setSize(8)
+    style.setColor(QColor("#1c2730"))
+    style.buffer().setEnabled(True)
+    style.buffer().setSize(0.7)
+    settings = QgsPalLayerSettings()
+    settings.fieldName, settings.isExpression, settings.dist = expression, True, 1.2
+    settings.setFormat(style)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
