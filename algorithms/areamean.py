@@ -45,7 +45,7 @@ class AreaMean(Algorithm):
     )
 
     def declare(self, form: Form) -> None:
-        fit_parameters.add_survey_and_model(form)
+        parameters.add_survey(form)
         form.layer("AREA", tr("Areas"), tr("Each polygon gets its own estimate."), ["polygon"])
         form.number(
             "SAMPLE_AREA",
@@ -63,6 +63,7 @@ class AreaMean(Algorithm):
             layer="AREA",
             optional=True,
         )
+        fit_parameters.add_model_or_fitting(form)
         parameters.add_covariate_rasters(form)
         form.features_output(
             "OUTPUT",

@@ -9,7 +9,7 @@ from qgis.core import QgsGeometry, QgsPointXY
 from ..transectstats import choices
 from ..transectstats.progress import portion
 from ..ui.translation import tr
-from .common import fit_parameters
+from .common import fit_parameters, parameters
 from .common.base import Algorithm
 from .common.form import Form
 from .common.job import Job
@@ -39,13 +39,14 @@ class CrossValidate(Algorithm):
     )
 
     def declare(self, form: Form) -> None:
-        fit_parameters.add_survey_and_model(form)
+        parameters.add_survey(form)
         form.choice(
             "FOLDS",
             tr("Leave out each"),
             tr("point tests predictions along the lines; transect tests those between them."),
             choices.FOLDS,
         )
+        fit_parameters.add_model_or_fitting(form)
         fit_parameters.add_serial_at_target(form)
         form.features_output(
             "OUTPUT",

@@ -26,7 +26,8 @@ class Ess(Algorithm):
     )
 
     def declare(self, form: Form) -> None:
-        fit_parameters.add_survey_and_model(form, field_optional=True)
+        parameters.add_survey(form, field_optional=True)
+        fit_parameters.add_model_or_fitting(form)
         _add_interval(form)
         form.number(
             "DEGREES_OF_FREEDOM",

@@ -25,13 +25,12 @@ class Krige(Algorithm):
     )
 
     def declare(self, form: Form) -> None:
-        fit_parameters.add_survey_and_model(form)
-        fit_parameters.add_serial_at_target(form)
+        parameters.add_survey(form)
         parameters.add_map(form)
         form.number(
             "THRESHOLD",
-            tr("Threshold"),
-            tr("For the probability map: the value to exceed, on the original scale."),
+            tr("Threshold for a probability map"),
+            tr("The value to exceed, on the original scale. Switch that output on below too."),
         )
         form.number(
             "NEIGHBOURS",
@@ -45,6 +44,8 @@ class Krige(Algorithm):
             integer=True,
             advanced=True,
         )
+        fit_parameters.add_model_or_fitting(form)
+        fit_parameters.add_serial_at_target(form)
         form.raster_output("OUTPUT", tr("Prediction"), tr("The predicted mean in each cell."))
         form.raster_output(
             "OUTPUT_SE",

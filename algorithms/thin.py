@@ -7,7 +7,7 @@ from typing import Any
 
 from ..transectstats.progress import portion
 from ..ui.translation import tr
-from .common import fit_parameters
+from .common import fit_parameters, parameters
 from .common.base import Algorithm
 from .common.form import Form
 from .common.job import Job
@@ -37,7 +37,7 @@ class Thin(Algorithm):
     )
 
     def declare(self, form: Form) -> None:
-        fit_parameters.add_survey_and_model(form, field_optional=True)
+        parameters.add_survey(form, field_optional=True)
         form.number(
             "KEEP",
             tr("Share of the information to keep"),
@@ -52,6 +52,7 @@ class Thin(Algorithm):
         ):
             help = tr("Every step from 1 to this one is tried.")
             form.number(name, label, help, default, 1, 100, integer=True, advanced=True)
+        fit_parameters.add_model_or_fitting(form)
         form.features_output(
             "OUTPUT",
             tr("Thinning table"),

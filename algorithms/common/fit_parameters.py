@@ -25,9 +25,8 @@ FIXABLE_LISTS = {
 }
 
 
-def add_survey_and_model(form: Form, field_optional: bool = False) -> None:
-    """A survey, and a model file or the options to fit one: what ``ModelledSurvey`` reads."""
-    parameters.add_survey(form, field_optional)
+def add_model_or_fitting(form: Form) -> None:
+    """A model file, or the options to fit one: what ``ModelledSurvey`` reads beside the survey."""
     parameters.add_model_file(
         form,
         tr("A saved model, used unchanged. Left empty, one is fitted with the options below."),
@@ -143,6 +142,7 @@ def add_serial_at_target(form: Form) -> None:
             "part as drift of the observer or instrument, and leaves it out."
         ),
         choices.SERIAL_AT_TARGET,
+        advanced=True,
     )
 
 

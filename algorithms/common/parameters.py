@@ -103,7 +103,7 @@ def add_map(form: Form) -> None:
     """What ``rasters.read_grid`` and ``rasters.CovariateRasters`` read."""
     form.layer(
         "MASK",
-        tr("Mask"),
+        tr("Area to map (mask)"),
         tr("Only cells whose centres lie in these polygons get a value."),
         ["polygon"],
         optional=True,
