@@ -6,9 +6,9 @@ the whole process so far, and the longest wait is the longest that a cancel coul
 
 from __future__ import annotations
 
-import argparse
 import os
 import resource
+import sys
 import time
 from pathlib import Path
 
@@ -39,27 +39,25 @@ def large() -> tuple[HurdleData, HurdleSpec, str]:
     return simulate("progressive", 20_000, 13, seed=1).data, HurdleSpec("progressive"), "under 4 GB"
 
 
-def measure(name: str, data: HurdleData, spec: HurdleSpec, target: str) -> None:
-    unit, cpu, calls = unit_c(), time.process_time(), [time.perf_counter()]
+def measure(data: HurdleData, spec: HurdleSpec, target: str) -> tuple[float, str]:
+    cpu, calls = time.process_time(), [time.perf_counter()]
     model = fit_hurdle(data, spec, lambda _: calls.append(time.perf_counter())).model
     calls.append(time.perf_counter())
-    seconds, cpu = calls[-1] - calls[0], time.process_time() - cpu
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    print(
-        f"{name}: {len(data):,} hauls, {len(data.periods)} periods, {len(model.mesh.x):,} nodes: "
-        f"{seconds:.1f} s ({cpu:.1f} s of CPU) = {seconds / unit:.1f} C, peak {peak:.2f} GB, "
-        f"longest wait {np.diff(calls).max():.2f} s, converged {model.converged}; target {target}",
-        flush=True,
+    return calls[-1] - calls[0], (
+        f"{len(data):,} hauls, {len(data.periods)} periods, {len(model.mesh.x):,} nodes, "
+        f"{time.process_time() - cpu:.1f} s of CPU, peak {peak:.2f} GB, "
+        f"longest wait {np.diff(calls).max():.2f} s, converged {model.converged}; target {target}"
     )
 
 
 def main() -> None:
     jobs = {job.__name__: job for job in (pcod, paper, large)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("jobs", nargs="*", default=list(jobs))
+    # The unit is timed last, since its matrices would set the peak memory.
+    results = {name: measure(*jobs[name]()) for name in sys.argv[1:] or jobs}
     print(f"C = {unit_c():.2f} s")
-    for name in parser.parse_args().jobs:
-        measure(name, *jobs[name]())
+    for name, (seconds, details) in results.items():
+        print(f"{name}: {seconds:.1f} s = {seconds / unit_c():.1f} C; {details}")
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ Run as ``python -m benchmarks.hurdle_study [sharing] [structures] [totals] [--re
 from __future__ import annotations
 
 import argparse
+import sys
 from collections import Counter
 from dataclasses import replace
 
@@ -37,13 +38,17 @@ def sharing(repeats: int = 100) -> None:
 
 def structures(repeats: int = 20) -> None:
     """Eight surveys of 80 hauls, from two processes."""
-    print(f"| Simulated | {' | '.join(STRUCTURES)} |\n|---|{'---|' * len(STRUCTURES)}")
-    for index, truth in enumerate(STRUCTURES):
-        picked: Counter[str] = Counter()
-        for seed in range(repeats):
+    picked: Counter[tuple[str, str]] = Counter()
+    for seed in range(repeats):
+        for index, truth in enumerate(STRUCTURES):
             data = simulate(truth, 640, 8, 1000 * (index + 1) + seed).data
-            picked[compare_hurdles(data, SPEC, sharing=False).best.model.spec.structure] += 1
-        print(f"| {truth} | {' | '.join(str(picked[each]) for each in STRUCTURES)} |", flush=True)
+            ranking = compare_hurdles(data, SPEC, sharing=False).ranking
+            picked[truth, ranking[0].fit.model.spec.structure] += 1
+            order = (f"{each.fit.model.spec.structure} {each.delta:.1f}" for each in ranking)
+            print(f"{truth} {seed}: {', '.join(order)}", file=sys.stderr, flush=True)
+    print(f"| Simulated | {' | '.join(STRUCTURES)} |\n|---|{'---|' * len(STRUCTURES)}")
+    for truth in STRUCTURES:
+        print(f"| {truth} | {' | '.join(str(picked[truth, each]) for each in STRUCTURES)} |")
 
 
 def totals(repeats: int = 40) -> None:

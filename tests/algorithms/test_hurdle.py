@@ -118,7 +118,8 @@ def test_rasters_and_totals_agree(run, full, tmp_path):
         assert (
             row["lower"] < np.mean(HAULS["catch"][own] / HAULS["effort"][own]) * 1e6 < row["upper"]
         )
-    assert density == pytest.approx(chance * amount, rel=0.35)
+    # A shared field makes the two rise together, so their mean product exceeds that of their means.
+    assert np.quantile(density / (chance * amount), [0, 0.5]) == pytest.approx([1, 1.05], abs=0.05)
     assert (sd > 0).all()
     assert np.corrcoef(effects[0].ravel(), effects[1].ravel())[0, 1] > 0.99
 

@@ -101,11 +101,9 @@ def test_six_duck_surveys_with_effort(run, data, tmp_path):
     index = records(result["OUTPUT_INDEX"])
     assert len(index) == len(read_raster(result["OUTPUT"])[0]) == 6
 
-    # The transects cover the area evenly, so the count over the effort estimates the density too.
+    # A whole segment is 500 m long with an Area of 0.956 km², and transects are 2 km apart.
     table = np.genfromtxt(data / "nysted.csv", delimiter=",", names=True)
     for row in index:
         year, month = map(int, row["period"].split("/"))
-        own = table[(table["Year"] == year) & (table["Month"] == month)]
-        assert row["mean_density"] == pytest.approx(
-            own["Count"].sum() / own["Area"].sum(), rel=0.25
-        )
+        counted = table["Count"][(table["Year"] == year) & (table["Month"] == month)].sum()
+        assert row["lower"] < counted * 0.5 * 2 / 0.956 < row["upper"]

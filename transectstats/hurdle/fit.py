@@ -85,7 +85,8 @@ def _infer(
     integrate, parts = spec.integration == "ccd", list(latent.slices)
     posterior = Posterior(latent, progress)
     shape = find_shape(posterior, skewed=integrate)
-    log_weights, points, moments, checks = [], [], [], {}
+    points: list[Point] = []
+    log_weights, moments, checks = [], [], {}
     for log_weight, laplace in design_points(posterior, shape, integrate):
         if not points:
             checks = {part: scores.checks(laplace, part) for part in parts}

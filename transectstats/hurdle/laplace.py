@@ -18,6 +18,7 @@ from ..linalg import Cholesky
 from .effects import Effect
 from .hyper import Hyper
 from .latent import Field, LatentModel, Values
+from .likelihoods import Gamma, Lognormal
 from .spec import ABUNDANCE
 
 _TOLERANCE = 2e-6  # on the linear predictor
@@ -226,9 +227,10 @@ class Laplace:
                 if hyper:
                     slopes[hyper] = np.vdot(at_nodes, change) - trace / 2
 
-        if latent.dispersion:
+        family = self.likelihoods.get(ABUNDANCE)
+        if latent.dispersion and isinstance(family, (Gamma, Lognormal)):
             rows = latent.slices[ABUNDANCE]
-            fit, score, weight = self.likelihoods[ABUNDANCE].dispersion_slopes(self.eta[rows])
+            fit, score, weight = family.dispersion_slopes(self.eta[rows])
             moved = self.shift[rows] @ score - self.variance[rows] @ weight / 2
             slopes[latent.dispersion] = fit.sum() + moved
         return slopes

@@ -89,7 +89,9 @@ class LatentModel:
         if ABUNDANCE in parts:
             term, size = ("shape", 2.0) if spec.family == "gamma" else ("log sd", 1.0)
             self.dispersion = Hyper.dispersion(ABUNDANCE, term, size)
-        every = [hyper for f in self.fields for hyper in (f.range, f.sd, f.rho, f.scale)]
+        every: list[object] = [
+            hyper for f in self.fields for hyper in (f.range, f.sd, f.rho, f.scale)
+        ]
         every += [hyper for effect in self.effects for hyper in (effect.sd, effect.scale)]
         self.hypers = [h for h in dict.fromkeys([*every, self.dispersion]) if isinstance(h, Hyper)]
 

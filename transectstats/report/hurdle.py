@@ -115,10 +115,8 @@ def hurdle_map_report(model: HurdleModel, result: HurdleMaps, warnings: Iterable
     what = f"total of {data.name}" if has_amounts else f"area occupied by {data.name}"
     unit = "" if has_amounts else f" in units of {_area(model, result.sample_area)}"
     when = f" in {last.period}" if len(data.periods) > 1 else ""
-    answer = (
-        f"The {what}{when} is about {_rounded(last.total)}{unit} "
-        f"(95% credible interval {_rounded(last.lower)} to {_rounded(last.upper)})."
-    )
+    total, lower, upper = (number(_three_digits(x)) for x in (last.total, last.lower, last.upper))
+    answer = f"The {what}{when} is about {total}{unit} (95% credible interval {lower} to {upper})."
     report = Report(f"Hurdle map of {data.name}: {model.spec.label}", answer, warnings)
     basis = f"The totals cover the {_area(model, result.area)} of the mapped cells."
     if has_amounts:
@@ -133,7 +131,8 @@ def hurdle_map_report(model: HurdleModel, result: HurdleMaps, warnings: Iterable
         if model.spec.structure == "spatial":
             report.paragraph("The spatial structure has no time, so all periods are the same.")
     header = ["Period", "Total", "Standard deviation", "2.5%", "97.5%", "Mean density"]
-    report.table(header, map(astuple, result.totals))
+    rows = map(astuple, result.totals)
+    report.table(header, [(period, *map(_three_digits, row)) for period, *row in rows])
 
     report.heading("Maps")
     captions = {
@@ -155,8 +154,8 @@ def hurdle_map_report(model: HurdleModel, result: HurdleMaps, warnings: Iterable
     return report.html()
 
 
-def _rounded(value: float) -> str:
-    return number(float(f"{value:.3g}"), 3)
+def _three_digits(value: float) -> float:
+    return float(f"{value:.3g}")
 
 
 def _area(model: HurdleModel, area: float) -> str:
