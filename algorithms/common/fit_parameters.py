@@ -142,7 +142,6 @@ def add_serial_at_target(form: Form) -> None:
             "part as drift of the observer or instrument, and leaves it out."
         ),
         choices.SERIAL_AT_TARGET,
-        advanced=True,
     )
 
 
