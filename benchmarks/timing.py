@@ -10,8 +10,10 @@ import numpy as np
 
 from transectstats.linalg import Cholesky
 
+Timed = tuple[float, Any]  # seconds, and the answer
 
-def best_time(job: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
+
+def best_time(job: Callable[[], Any], repeats: int = 3) -> Timed:
     """The shortest wall time of some runs, in seconds, and the last result."""
     times = []
     for _ in range(repeats):

@@ -187,7 +187,8 @@ def _settled(
 ) -> tuple[Covariance, np.ndarray]:
     """The estimate with vanishing variances set to zero, and the covariance of its parameters."""
     space, peak, asked = solution.space, solution.peak, solution.asked
-    covariance, vanished = peak.at.covariance, set()
+    covariance = peak.at.covariance
+    vanished: set[str] = set()
     slopes = dict(zip(space.names, peak.at.gradient))
     if "partial_sill" in slopes and covariance.partial_sill < 1e-5 * covariance.sill:
         covariance = replace(covariance, partial_sill=0.0)

@@ -141,7 +141,9 @@ def _stock(
             "this area. Try no transform, or a constant trend."
         )
     unseen = float(np.mean(tree.query(nodes)[0] > reach))
-    return Stock(area.area, samples, *figures, *(plots * figure for figure in figures), unseen)
+    mean, error, lower, upper = figures
+    totals = (plots * mean, plots * error, plots * lower, plots * upper)
+    return Stock(area.area, samples, *figures, *totals, unseen)
 
 
 def _nodes(area: Any, wanted: float) -> np.ndarray:

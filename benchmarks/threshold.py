@@ -1,0 +1,32 @@
+"""Times a fit and an ESS by both routes, to place the size at which ``auto`` changes over."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from transectstats import Assessment, EssOptions, FitOptions, Survey, effective_sample_size, fit
+
+from .surveys import simulated_acoustic
+from .timing import best_time
+
+
+def analyse(survey: Survey, route: str) -> Assessment:
+    return effective_sample_size(
+        survey, fit(survey, FitOptions(route=route)), EssOptions(route=route)
+    )
+
+
+def main() -> None:
+    print("| n | Exact, s | Approximate, s | Exact ESS | Approximate ESS |\n|--:|--:|--:|--:|--:|")
+    for count in (1000, 2000, 3000, 4000):
+        survey = simulated_acoustic(count)
+        runs = [best_time(partial(analyse, survey, route), 1) for route in ("exact", "approximate")]
+        times = " | ".join(f"{seconds:.1f}" for seconds, _ in runs)
+        sizes = " | ".join(
+            f"{r.ess:.1f} ({r.interval.lower:.0f} to {r.interval.upper:.0f})" for _, r in runs
+        )
+        print(f"| {count:,} | {times} | {sizes} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
