@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QAction, QMessageBox
+from qgis.PyQt.QtWidgets import QAction, QDockWidget, QMessageBox
 
 from ..ui.dialogs import open_dialog
 from ..ui.resources import plugin_icon
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from ..ui.explorer import ExplorerDock
 
 _TITLE = "&Transecta"
+_NEIGHBOURS = ("ProcessingToolbox", "ResultsViewer")
 
 
 class Menu:
@@ -71,8 +72,16 @@ class Menu:
 
         dock = ExplorerDock(self._iface.mapCanvas(), read_survey, read_region, open_dialog)
         dock.explore(self._iface.activeLayer())
-        # As a tab beside the toolbox it keeps the window's whole height.
-        self._iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock, [], True)
+        # As a tab beside Processing's panels, open or not, it keeps the window's whole height.
+        window, right = self._iface.mainWindow(), Qt.DockWidgetArea.RightDockWidgetArea
+        self._iface.addTabifiedDockWidget(right, dock, list(_NEIGHBOURS), True)
+        for name in _NEIGHBOURS:
+            panel = window.findChild(QDockWidget, name)
+            is_docked_here = (
+                panel and not panel.isFloating() and window.dockWidgetArea(panel) == right
+            )
+            if is_docked_here and panel.isHidden():
+                window.tabifyDockWidget(dock, panel)
         return dock
 
     def _load_example(self) -> None:

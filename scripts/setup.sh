@@ -21,7 +21,7 @@ print(f"numpy=={numpy.__version__}\nscipy=={scipy.__version__}")' > .venv/constr
     cat scripts/requirements-*.txt > "$stamp"
 }
 
-apt_install python3-venv python3-setuptools python3-wheel git poppler-utils
+apt_install python3-venv python3-setuptools python3-wheel git poppler-utils xvfb xauth
 # QGIS uses /usr/bin/python3, which need not be the python3 on PATH.
 [ -x .venv/bin/pip ] || /usr/bin/python3 -m venv --system-site-packages .venv
 pip_install scripts/requirements-dev.txt

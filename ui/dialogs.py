@@ -6,6 +6,8 @@ from typing import Any
 
 from qgis.core import QgsMapLayer
 
+from .ownership import keep_alive
+
 
 def open_dialog(algorithm_id: str, parameters: dict[str, Any]) -> None:
     """Show an algorithm's dialog, filled in. It deletes itself on closing."""
@@ -16,4 +18,6 @@ def open_dialog(algorithm_id: str, parameters: dict[str, Any]) -> None:
         for name, value in parameters.items()
         if value is not None
     }
-    processing.createAlgorithmDialog(algorithm_id, values).show()
+    dialog = processing.createAlgorithmDialog(algorithm_id, values)
+    keep_alive(dialog)
+    dialog.show()

@@ -10,6 +10,7 @@ from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QHideEvent, QShowEvent
 from qgis.PyQt.QtWidgets import (
+    QCheckBox,
     QGridLayout,
     QHBoxLayout,
     QPushButton,
@@ -34,6 +35,7 @@ from .widgets import NumberBox, add_labelled, choice_box, shrinkable, soon, text
 from .worker import Reader, Run, Worker
 
 _MOST_SUGGESTED_STATIONS = 40
+_PREVIEWED_PATTERNS = ("free", "straight", "systematic_parallel", "systematic_zigzag")
 
 
 class DesignTab(QWidget):
@@ -53,13 +55,7 @@ class DesignTab(QWidget):
         self.stations, self.transects = _count_box(2, 20), _count_box(1, 10)
         self.spacing = NumberBox()
         self.spacing.show_value(100)
-        self.pattern = choice_box(
-            {
-                "free": tr("optimised"),
-                "systematic_parallel": tr("systematic, parallel"),
-                "systematic_zigzag": tr("systematic, zigzag"),
-            }
-        )
+        self.pattern = choice_box(_PREVIEWED_PATTERNS)
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.answer, self.activity = Answer(), Activity(self.worker)
         self.plot = Plot(
@@ -67,6 +63,8 @@ class DesignTab(QWidget):
             tr("Where the curve flattens, more transects add little."),
             10,
         )
+        self.on_map = QCheckBox(tr("Show the lines on the map"))
+        self.on_map.setChecked(True)
         self.layout_button = QPushButton(tr("Lay out transects…"))
         self._arrange()
 
@@ -78,6 +76,7 @@ class DesignTab(QWidget):
         self.slider.valueChanged.connect(self.transects.setValue)
         self.worker.refused.connect(self._show_refusal)
         self.worker.cancelled.connect(self._show_cancelled)
+        self.on_map.toggled.connect(self._draw)
         canvas.destinationCrsChanged.connect(self._draw)
 
     def _arrange(self) -> None:
@@ -88,23 +87,19 @@ class DesignTab(QWidget):
             (tr("Stations"), self.stations, tr("The stations on each transect.")),
             (tr("Spacing (m)"), self.spacing, tr("The distance from each station to the next.")),
             (tr("Transects"), self.transects, tr("The effort: how many transects to run.")),
-            (tr("Pattern"), self.pattern, tr("Systematic lines run from edge to edge.")),
+            (tr("Pattern"), self.pattern, tr("free may bend. Systematic lines run edge to edge.")),
         ):
             add_labelled(grid, label, box, help)
         self.slider.setToolTip(self.transects.toolTip())
         note = text_label()
-        note.setText(
-            tr(
-                "The map shows a quick preview. Lay out transects makes the layers and, for the "
-                "optimised pattern, moves and bends the lines to gain more."
-            )
-        )
+        note.setText(tr("This is a quick preview. Lay out transects optimises the lines."))
         last.addWidget(self.layout_button)
         last.addWidget(self.activity, 1)
         column.addLayout(grid)
         column.addWidget(self.slider)
         column.addWidget(self.answer)
         column.addWidget(self.plot, 1)
+        column.addWidget(self.on_map)
         column.addWidget(note)
         column.addLayout(last)
 
@@ -116,7 +111,7 @@ class DesignTab(QWidget):
             "TRANSECTS": self.transects.value(),
             "STATIONS": self.stations.value(),
             "SPACING": self.spacing.value(),
-            "PATTERN": self.pattern.currentData(),
+            "PATTERN": self.pattern.currentText(),
         }
 
     def set_model(self, model: Model | None) -> None:
@@ -184,7 +179,7 @@ class DesignTab(QWidget):
             self.answer.say(tr("Choose a polygon layer of the area to survey."))
             return
         try:
-            rules = Rules(self.stations.value(), self.spacing.value(), self.pattern.currentData())
+            rules = Rules(self.stations.value(), self.spacing.value(), self.pattern.currentText())
         except TransectaError as error:
             self._show_refusal(str(error))
             return
@@ -237,7 +232,7 @@ class DesignTab(QWidget):
     def _draw(self) -> None:
         shown, chart = self._preview, None
         self.overlay.clear()
-        if shown and self._ground and self.isVisible():
+        if shown and self._ground and self.isVisible() and self.on_map.isChecked():
             self.overlay.draw(shown.layout, self._ground.crs)
         if self._curve:
             series = [Series("line", *np.array(list(self._curve.items())).T, BLUE)]

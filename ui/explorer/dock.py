@@ -57,6 +57,7 @@ class ExplorerDock(QgsDockWidget):
         self._open("transecta:krige", self.model_tab.parameters())
 
     def _open_layout(self) -> None:
+        self.design_tab.on_map.setChecked(False)  # it would cover the real layout
         self._open("transecta:layout", self.design_tab.parameters())
 
     def _open(self, algorithm_id: str, parameters: dict[str, Any]) -> None:

@@ -86,7 +86,7 @@ class ModelTab(QWidget):
 
     def parameters(self) -> dict[str, Any]:
         """The survey and the fitting options, as the algorithms take them."""
-        options = {"KERNEL": self.kernel.currentData(), "TRANSFORM": self.transform.currentData()}
+        options = {"KERNEL": self.kernel.currentText(), "TRANSFORM": self.transform.currentText()}
         return {**self.picker.parameters(), **options}
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -133,7 +133,7 @@ class ModelTab(QWidget):
 
     def _invite_fit(self, explored: Explored) -> None:
         hints = []
-        if explored.skewness > _LONG_TAIL and self.transform.currentData() == "none":
+        if explored.skewness > _LONG_TAIL and self.transform.currentText() == "none":
             hints.append(tr("The values have a long tail. Try the log transform."))
         sentence = tr("Press Fit to learn what these {n:,} samples are worth.")
         self.answer.say(sentence.format(n=len(explored.survey)), [*explored.warnings, *hints])

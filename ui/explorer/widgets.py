@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Sequence
 from typing import Callable
 
 from qgis.PyQt.QtCore import QLocale, QObject, Qt, QTimer
@@ -61,11 +61,9 @@ def shrinkable(box: QWidget) -> QWidget:
     return box
 
 
-def choice_box(options: Mapping[str, str] | Iterable[str]) -> QComboBox:
-    """``currentData`` is the option; a mapping gives each its label."""
+def choice_box(options: Sequence[str]) -> QComboBox:
     box = shrinkable(QComboBox())
-    for option in options:
-        box.addItem(options[option] if isinstance(options, Mapping) else option, option)
+    box.addItems(options)
     return box
 
 

@@ -16,10 +16,10 @@ from qgis.core import (
     QgsProject,
     QgsTask,
 )
-from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...transectstats.errors import Cancelled, TransectaError, as_refusals
+from ..ownership import keep_alive
 
 # Takes an algorithm's parameters, a context and a feedback, and reads as that algorithm would.
 Reader = Callable[[dict[str, Any], QgsProcessingContext, QgsProcessingFeedback], Any]
@@ -149,8 +149,7 @@ class Worker(QObject):
         task.taskTerminated.connect(self._finish)
         self.started.emit(self._current.title)
         QgsApplication.taskManager().addTask(task)
-        # Owning itself, the Python object lasts until the manager deletes the C++ one.
-        sip.transferto(task, task)
+        keep_alive(task)
 
     def _finish(self) -> None:
         try:

@@ -6,14 +6,18 @@ from collections.abc import Mapping
 from typing import Any, Callable
 
 from qgis.core import (
+    QgsLayerTreeLayer,
+    QgsLayerTreeNode,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
+    QgsVectorLayer,
+    QgsWkbTypes,
 )
-from qgis.PyQt import sip
 
+from ..ownership import keep_alive
 from ..translation import tr
 from . import rasters, vectors
 
@@ -65,8 +69,7 @@ def dress_outputs(
             is_raster = style.__module__ == rasters.__name__
             dresser = _Dresser(style, is_shown=not (is_raster and has_raster))
             loading[output].setPostProcessor(dresser)
-            # Owning itself, the Python object lasts until the context deletes the C++ one.
-            sip.transferto(dresser, dresser)
+            keep_alive(dresser)
             has_raster |= is_raster
 
 
@@ -81,6 +84,25 @@ class _Dresser(QgsProcessingLayerPostProcessorInterface):
         self._style(layer)
         layer.triggerRepaint()
         node = (context.project() or QgsProject.instance()).layerTreeRoot().findLayer(layer.id())
-        if node and not self._is_shown:
-            node.setItemVisibilityChecked(False)
-            node.setExpanded(False)
+        if node is not None:
+            node.setItemVisibilityChecked(self._is_shown)
+            node.setExpanded(self._is_shown)
+            _sink(node)
+
+
+def _sink(node: QgsLayerTreeLayer) -> None:
+    """Put lines beneath points, and surfaces beneath both, so that a map hides no sample."""
+    group = node.parent()
+    depths = [_depth(sibling) for sibling in group.children()]
+    place = group.children().index(node)
+    finer = [k for k in range(place, len(depths)) if depths[k] < depths[place]]
+    if finer:
+        group.insertChildNode(finer[-1] + 1, node.clone())
+        group.removeChildNode(node)
+
+
+def _depth(node: QgsLayerTreeNode) -> int:
+    layer = node.layer() if isinstance(node, QgsLayerTreeLayer) else None
+    kind = layer.geometryType() if isinstance(layer, QgsVectorLayer) else None
+    kinds = QgsWkbTypes.GeometryType
+    return {kinds.PointGeometry: 0, kinds.LineGeometry: 1}.get(kind, 2)

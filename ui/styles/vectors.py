@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from qgis.core import (
-    QgsClassificationQuantile,
+    QgsClassificationPrettyBreaks,
     QgsDistanceArea,
     QgsFeatureRequest,
     QgsFillSymbol,
@@ -108,7 +108,7 @@ def area_estimates(layer: QgsVectorLayer) -> None:
 
 
 def samples(layer: QgsVectorLayer, field: str) -> None:
-    _graduate(layer, field, _marker("white", 1.8, "40,40,40,140"))
+    _graduate(layer, field, _marker("white", 1.8, "255,255,255,150"))
 
 
 def coast(layer: QgsVectorLayer) -> None:
@@ -116,10 +116,10 @@ def coast(layer: QgsVectorLayer) -> None:
 
 
 def _graduate(layer: QgsVectorLayer, field: str, symbol: QgsSymbol) -> None:
-    """Classes of about equal numbers of features."""
+    """Classes of equal width, so that the colours agree with those of a raster."""
     limits = [
         (each.lowerBound(), each.upperBound())
-        for each in QgsClassificationQuantile().classes(layer, field, _CLASSES)
+        for each in QgsClassificationPrettyBreaks().classes(layer, field, _CLASSES)
     ]
     limits = [pair for pair in dict.fromkeys(limits) if all(map(math.isfinite, pair))]
     ramp, ranges = ramps.gradient(ramps.VIRIDIS), []

@@ -1,0 +1,139 @@
+"""Runs inside the QGIS application for ``test_application.py``, and notes what it sees."""
+
+import gc
+import json
+import os
+import sys
+import traceback
+
+import qgis.utils
+from qgis.core import QgsApplication, QgsProject
+from qgis.gui import QgsProcessingAlgorithmDialogBase, QgsRubberBand
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QAction, QDialogButtonBox, QDockWidget
+
+from support.desktop import answer, click, fit, tasks_are_over, wait_until
+
+iface, project = qgis.utils.iface, QgsProject.instance()
+registry = QgsApplication.processingRegistry()
+
+
+def entries():
+    menus = [
+        action.menu() for action in iface.pluginMenu().actions() if "Transecta" in action.text()
+    ]
+    return {action.text(): action for menu in menus for action in menu.actions()}
+
+
+def toolbar_buttons():
+    buttons = map(iface.pluginToolBar().widgetForAction, iface.pluginToolBar().actions())
+    return [button for button in buttons if button.text() == "Survey explorer"]
+
+
+def explorer():
+    return iface.mainWindow().findChild(QDockWidget, "TransectaExplorer")
+
+
+def open_dialog():
+    gc.collect()  # a dialog that nothing keeps would now have a dead Run button
+    dialogs = iface.mainWindow().findChildren(QgsProcessingAlgorithmDialogBase)
+    (dialog,) = (dialog for dialog in dialogs if dialog.isVisible())
+    return dialog
+
+
+def run_dialog(**more):
+    dialog = open_dialog()
+    dialog.setParameters(more)
+    click(dialog.buttonBox().button(QDialogButtonBox.StandardButton.Ok))
+    wait_until(dialog.wasExecuted)
+    results = dialog.results()
+    dialog.close()
+    return results
+
+
+def renderers():
+    return {layer.name(): layer.renderer().type() for layer in project.mapLayers().values()}
+
+
+def start(seen):
+    qgis.utils.updateAvailablePlugins()
+    for plugin in ("processing", "transecta"):
+        before = set(sys.modules)
+        assert qgis.utils.loadPlugin(plugin) and qgis.utils.startPlugin(plugin)
+    seen["imported"] = sorted(set(sys.modules) - before)
+    seen["menu"] = list(entries())
+    provider = registry.providerById("transecta")
+    provider.refreshAlgorithms()
+    seen["workflows"] = [one.name() for one in provider.algorithms() if " " in one.name()]
+
+
+def lack_scipy(seen):
+    def read_and_close():
+        box = QgsApplication.activeModalWidget()
+        seen["without_scipy"] = box.text()
+        box.accept()
+
+    sys.modules["scipy"] = None
+    QTimer.singleShot(0, read_and_close)
+    toolbar_buttons()[0].click()
+    del sys.modules["scipy"]
+
+
+def explore(seen):
+    for _ in range(2):
+        entries()["Load the example survey"].trigger()
+    seen["example"] = [layer.name() for layer in project.layerTreeRoot().layerOrder()]
+    iface.activeLayer().setSubsetString("transect <= 8")
+    toolbar_buttons()[0].click()
+    dock = explorer()
+    seen["sentence"] = fit(dock.model_tab)
+    click(dock.model_tab.map_button)
+    seen["mapped_samples"] = run_dialog(CELL_SIZE=20, OUTPUT_REPORT=None)["N"]
+
+    dock.tabs.setCurrentIndex(1)
+    answer(dock.design_tab, "would carry")
+    click(dock.design_tab.layout_button)
+    seen["stations"] = run_dialog(PATTERN="systematic_parallel", OUTPUT_REPORT=None)["N"]
+    seen["layers"] = renderers()
+
+
+def analyse(seen):
+    entries()["Analyse a survey…"].trigger()
+    (survey,) = project.mapLayersByName("Kelp survey (simulated)")
+    skipped = {"ess:Sample size report": None, "crossvalidate:Validation report": None}
+    run_dialog(INPUT=survey.id(), FIELD="density", **skipped)
+    seen["workflow_layers"] = renderers()
+
+
+def unload(seen):
+    dock = explorer()
+    dock.design_tab.transects.setValue(30)
+    wait_until(lambda: dock.design_tab.worker.is_busy)
+    assert qgis.utils.unloadPlugin("transecta")
+    wait_until(tasks_are_over)
+    items = iface.mapCanvas().scene().items()
+    actions = iface.mainWindow().findChildren(QAction)
+    seen["left_behind"] = [
+        *filter(None, (explorer(), registry.providerById("transecta"))),
+        *toolbar_buttons(),
+        *entries(),
+        *(action for action in actions if action.text() == "Load the example survey"),
+        *(item for item in items if isinstance(item, QgsRubberBand) and item.numberOfVertices()),
+    ]
+
+
+def main():
+    seen = {"errors": []}
+
+    def note(kind, error, trace, *message, **options):
+        seen["errors"].append("".join(traceback.format_exception(kind, error, trace)))
+
+    sys.excepthook = qgis.utils.showException = note  # QGIS's own would wait for a click
+    try:
+        for step in (start, lack_scipy, explore, analyse, unload):
+            step(seen)
+    except Exception:
+        seen["errors"].append(traceback.format_exc())
+    with open(os.environ["TRANSECTA_SEEN"], "w", encoding="utf-8") as file:
+        json.dump(seen, file, default=repr)
+    os._exit(0)
