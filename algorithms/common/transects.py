@@ -28,7 +28,7 @@ _LINE_COLUMNS = {
     "length": float,
     "transit": float,
     "bearing": float,
-    "map_bearing": float,
+    "map_course": float,
     "max_turn": float,
 }
 _STATION_COLUMNS = {

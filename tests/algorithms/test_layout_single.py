@@ -60,7 +60,7 @@ def test_the_bearing_given_is_the_maps_and_those_written_are_true(run):
     xy, stations = places(results), records(results["OUTPUT_STATIONS"])
     (line,) = records(results["OUTPUT"])
     assert xy[-1, 1] == pytest.approx(6040000, abs=1e-6) and xy[-1, 0] > 650700
-    assert line["map_bearing"] == 90
+    assert line["map_course"] == 90
     convergence = (stations[0]["longitude"] - 9) * math.sin(math.radians(stations[0]["latitude"]))
     assert line["bearing"] == pytest.approx(90 + convergence, abs=0.01)
     assert [row["seq"] for row in stations] == list(range(1, 11))

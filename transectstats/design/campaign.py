@@ -100,6 +100,9 @@ class Campaign:
             raise self._out_of_reach(covariance, ess, guess, best)
         layouts = found.get(guess) or self._optimised(covariance, guess, still)
         plan = self._appraised(covariance, layouts, portion(progress, 0.9, 1))
+        existing = self.region.existing
+        if existing and guess == 1 and combined_ess(covariance, existing, None, still) >= ess:
+            return _warned(plan, "The existing samples reach the target with no new transect.")
         if plan.ess_lost < NOTABLE_ESS_LOSS:
             return plan
         return _warned(plan, "The straight pattern may reach the target with fewer transects.")

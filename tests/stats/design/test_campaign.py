@@ -143,6 +143,12 @@ def test_a_target_takes_the_least_effort(pattern):
         assert found.scores.ess == next(ess for ess in below if ess >= 17)
 
 
+def test_a_target_that_existing_samples_reach_is_said_to_be():
+    region = Region.of(BAY, existing=Sites.in_order(Region.of(BAY).points(20)))
+    found = Campaign(region, STRAIGHT).plan_for_ess(SMOOTH, 10)
+    assert "no new transect" in found.warnings[0]
+
+
 def test_a_target_out_of_reach_is_refused_with_the_best_found():
     with pytest.raises(TransectaError, match=r"out of reach.*an ESS of \d"):
         Campaign(Region.of(BAY), RULES).plan_for_ess(FAR, 500)
