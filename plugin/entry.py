@@ -28,9 +28,8 @@ class TransectaPlugin:
         from .provider import TransectaProvider
 
         if self.provider is None:
-            self.provider = TransectaProvider(lists_workflows=self.iface is not None)
+            self.provider = TransectaProvider()
             QgsApplication.processingRegistry().addProvider(self.provider)
-            self.provider.add_workflows()
 
     def initGui(self) -> None:
         from .menu import Menu

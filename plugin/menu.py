@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QAction, QDockWidget, QMessageBox
 
-from ..ui.dialogs import open_dialog
+from ..ui.dialogs import open_dialog, open_workflow
 from ..ui.resources import plugin_icon
 from ..ui.translation import tr
 from .dependencies import explain_broken, explain_missing
@@ -30,11 +29,11 @@ class Menu:
         layer_icon = QgsApplication.getThemeIcon("/mActionAddOgrLayer.svg")
         for icon, label, act in (
             (plugin_icon(), tr("Survey explorer"), self._show_explorer),
-            (model_icon, tr("Analyse a survey…"), partial(_open_workflow, "Analyse a survey")),
+            (model_icon, tr("Analyse a survey…"), lambda: open_workflow("analyse_a_survey")),
             (
                 model_icon,
                 tr("Plan the next survey…"),
-                partial(_open_workflow, "Plan the next survey"),
+                lambda: open_workflow("plan_the_next_survey"),
             ),
             (layer_icon, tr("Load the example survey"), self._load_example),
         ):
@@ -91,7 +90,3 @@ class Menu:
         self._iface.setActiveLayer(survey)
         if self.dock is not None:
             self.dock.explore(survey)
-
-
-def _open_workflow(name: str, checked: bool = False) -> None:
-    open_dialog(f"transecta:{name}", {})

@@ -6,20 +6,16 @@ from collections.abc import Iterable
 from importlib import import_module
 from pkgutil import iter_modules
 
-from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingProvider
+from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .. import algorithms
 from ..algorithms.common.base import Algorithm
-from ..ui.resources import ICON_PATH, RESOURCES, plugin_icon
+from ..ui.resources import ICON_PATH, plugin_icon
 from .dependencies import explain_broken, explain_missing
 
 
 class TransectaProvider(QgsProcessingProvider):
-    def __init__(self, lists_workflows: bool = False) -> None:
-        super().__init__()
-        self._lists_workflows = lists_workflows
-
     def id(self) -> str:
         return "transecta"
 
@@ -50,13 +46,3 @@ class TransectaProvider(QgsProcessingProvider):
                 is_algorithm = isinstance(member, type) and issubclass(member, Algorithm)
                 if is_algorithm and member.__module__ == module.__name__:
                     self.addAlgorithm(member())
-        self.add_workflows()
-
-    def add_workflows(self) -> None:
-        """List the ready-made models, which find their steps only in a registered provider."""
-        if self._lists_workflows and QgsApplication.processingRegistry().providerById(self.id()):
-            for path in sorted((RESOURCES / "models").glob("*.model3")):
-                workflow = QgsProcessingModelAlgorithm()
-                workflow.fromFile(str(path))
-                self.addAlgorithm(workflow)
-            self.algorithmsLoaded.emit()

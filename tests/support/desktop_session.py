@@ -61,10 +61,6 @@ def start(seen):
         before = set(sys.modules)
         assert qgis.utils.loadPlugin(plugin) and qgis.utils.startPlugin(plugin)
     seen["imported"] = sorted(set(sys.modules) - before)
-    seen["menu"] = list(entries())
-    provider = registry.providerById("transecta")
-    provider.refreshAlgorithms()
-    seen["workflows"] = [one.name() for one in provider.algorithms() if " " in one.name()]
 
 
 def lack_scipy(seen):
@@ -103,6 +99,9 @@ def analyse(seen):
     skipped = {"ess:Sample size report": None, "crossvalidate:Validation report": None}
     run_dialog(INPUT=survey.id(), FIELD="density", **skipped)
     seen["workflow_layers"] = renderers()
+    entries()["Plan the next survey…"].trigger()
+    seen["second_workflow"] = open_dialog().algorithm().displayName()
+    open_dialog().close()
 
 
 def unload(seen):

@@ -61,11 +61,6 @@ def test_starting_imports_neither_the_dock_nor_a_numerical_package(seen):
     assert not [name for name in seen["imported"] if name.startswith(heavy)]
 
 
-def test_the_models_are_in_the_toolbox_and_the_menu(seen):
-    assert seen["workflows"] == ["Analyse a survey", "Plan the next survey"]
-    assert {f"{name}…" for name in seen["workflows"]} < set(seen["menu"])
-
-
 def test_missing_scipy_is_explained(seen):
     assert seen["without_scipy"].startswith("The Survey explorer needs scipy")
 
@@ -82,7 +77,8 @@ def test_the_dock_fills_in_dialogs_that_run_and_load_styled_layers(seen):
     assert {"Transects", "Stations"} < set(seen["layers"])
 
 
-def test_a_models_outputs_are_styled_too(seen):
+def test_the_menu_opens_the_models_whose_outputs_are_styled_too(seen):
+    assert seen["second_workflow"] == "Plan the next survey"
     assert seen["workflow_layers"]["Residuals (density)"] == "graduatedSymbol"
 
 
