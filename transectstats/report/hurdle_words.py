@@ -55,7 +55,7 @@ def _verb(model: HurdleModel, part: str) -> str:
     if rho is None:
         return "jump" if model.spec.field_varies else "persist"
     if rho.mean ** steps[-1] > _PERSISTS_ABOVE:
-        return "persist, with a slow drift"
+        return "persist"
     gap = steps[-1] / (len(steps) - 1)
     if rho.mean**gap < _JUMPS_BELOW:
         return "jump"
@@ -66,23 +66,30 @@ def verdict(comparison: HurdleComparison) -> str:
     """The answer of a comparison."""
     model = comparison.best.model
     sharing = " with shared components" if model.spec.shares else ""
-    return f"The {model.spec.structure} structure{sharing} fits best: {movement(model)}."
+    doubt = ", but narrowly" if _other_readings(comparison) else ""
+    return f"The {model.spec.structure} structure{sharing} fits best{doubt}: {movement(model)}."
 
 
 def rivals(comparison: HurdleComparison) -> str:
     """How firm the verdict is."""
-    close = [each.fit.model for each in comparison.ranking[1:] if each.is_close]
-    if not close:
-        alone = len(comparison.ranking) == 1
-        return (
-            "Only one model suits these data." if alone else "Every other model fits clearly worse."
-        )
-    labels = "; ".join(model.spec.label for model in close)
-    text = f"The data cannot tell the best model from: {labels}."
-    others = {movement(model) for model in close} - {movement(comparison.best.model)}
-    return text + (
-        f" So it may instead be that {'; or that '.join(sorted(others))}." if others else ""
-    )
+    if len(comparison.ranking) == 1:
+        return "No other model was fitted."
+    labels = "; ".join(model.spec.label for model in _close(comparison))
+    if not labels:
+        return "Every other model fits clearly worse."
+    others = "; or that ".join(_other_readings(comparison))
+    doubt = f" So it may instead be that {others}." if others else ""
+    return f"The data cannot tell the best model from: {labels}.{doubt}"
+
+
+def _close(comparison: HurdleComparison) -> list[HurdleModel]:
+    return [each.fit.model for each in comparison.ranking[1:] if each.is_close]
+
+
+def _other_readings(comparison: HurdleComparison) -> list[str]:
+    """What the close models say of the hot spots, where it differs from what the best says."""
+    readings = {movement(model) for model in _close(comparison)}
+    return sorted(readings - {movement(comparison.best.model)})
 
 
 def sharing_meaning(model: HurdleModel) -> str:

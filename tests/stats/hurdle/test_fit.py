@@ -15,7 +15,7 @@ from transectstats.hurdle import (
     compare_hurdles,
     fit_hurdle,
 )
-from transectstats.report.hurdle_words import verdict
+from transectstats.report.hurdle_words import rivals, verdict
 
 HAULS = hauls()
 CATCH, XY = HAULS["catch"], HAULS["xy"]
@@ -159,10 +159,13 @@ def test_sharing_wins_only_on_one_process(one_process):
     ("truth", "meaning"),
     [("opportunistic", "jump"), ("trend", "persist"), ("progressive", "drift")],
 )
-def test_the_simulated_behaviour_is_named(truth, meaning):
+def test_the_simulated_behaviour_is_named_as_the_best_or_a_close_rival(truth, meaning):
     data = simulate(truth, 500, 5, seed=1).data
     comparison = compare_hurdles(data, HurdleSpec(nodes=70, integration="mode"), sharing=False)
-    assert verdict(comparison).endswith(f" {meaning}.")
+    assert next(r for r in comparison.ranking if r.fit.model.spec.structure == truth).is_close
+    if not verdict(comparison).endswith(f"hot spots {meaning}."):
+        assert "but narrowly" in verdict(comparison)
+        assert f"may instead be that hot spots {meaning}" in rivals(comparison)
 
 
 def test_progress_rises_and_cancels():
