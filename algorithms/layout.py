@@ -40,10 +40,17 @@ class LayOutTransects(Algorithm):
     )
 
     def declare(self, form: Form) -> None:
-        planning.add_assumed_model(form)
-        _add_place(form)
+        form.layer(
+            "AREA",
+            tr("Survey area"),
+            tr("Polygons in which whole transects must lie. Holes are kept clear."),
+            ["polygon"],
+            optional=True,
+        )
         _add_effort(form)
+        planning.add_assumed_model(form)
         _add_surroundings(form)
+        _add_start(form)
         _add_search(form)
         form.features_output(
             "OUTPUT",
@@ -180,16 +187,9 @@ def _numbers(plan: Plan) -> dict[str, Any]:
     }
 
 
-def _add_place(form: Form) -> None:
-    form.layer(
-        "AREA",
-        tr("Survey area"),
-        tr("Polygons in which whole transects must lie. Holes are kept clear."),
-        ["polygon"],
-        optional=True,
-    )
+def _add_start(form: Form) -> None:
     form.add(
-        QgsProcessingParameterPoint("START", tr("Start"), optional=True),
+        QgsProcessingParameterPoint("START", tr("Start, or harbour"), optional=True),
         tr(
             "With no area, the first station of a single transect. With an area, the harbour from "
             "which the visiting order sets out."
@@ -286,7 +286,7 @@ def _add_surroundings(form: Form) -> None:
     )
     form.layer(
         "BASELINE",
-        tr("Baseline"),
+        tr("Baseline, such as the coast"),
         tr("A line, such as the coast, that every transect leaves at right angles."),
         ["line"],
         optional=True,
@@ -308,6 +308,7 @@ def _add_search(form: Form) -> None:
         150,
         minimum=0,
         maximum=180,
+        advanced=True,
     )
     form.number(
         "SEPARATION",

@@ -138,7 +138,7 @@ class Form:
     def report_output(self) -> None:
         self.file_output(
             "OUTPUT_REPORT",
-            tr("Report"),
+            tr("Report: {title}").format(title=self._algorithm.displayName()),
             tr("One web page with the answer, the warnings and the figures."),
             "HTML files (*.html)",
         )

@@ -25,19 +25,19 @@ def add_assumed_model(form: Form) -> None:
     )
     form.choice(
         "KERNEL",
-        tr("Kernel"),
+        tr("Kernel, if there is no model file"),
         tr("How correlation falls with distance. Not used with a model file."),
         choices.KERNELS,
     )
     form.number(
         "PRACTICAL_RANGE",
-        tr("Practical range (m)"),
+        tr("Practical range (m), if there is no model file"),
         tr("The distance beyond which samples are nearly independent. Not used with a model file."),
         minimum=0,
     )
     form.number(
         "NUGGET_SHARE",
-        tr("Nugget share"),
+        tr("Nugget share, if there is no model file"),
         tr(
             "The share of the variance, from 0 to 1, that even neighbouring samples do not have in "
             "common. Real surveys have some. Not used with a model file."

@@ -1,13 +1,13 @@
 """Outputs as they arrive in the project."""
 
 import gc
+import re
 
 import numpy as np
 import pytest
 from qgis.core import (
     QgsApplication,
     QgsExpression,
-    QgsExpressionContext,
     QgsExpressionContextScope,
     QgsProcessing,
     QgsProcessingContext,
@@ -61,7 +61,7 @@ def is_shown(layer, project):
 def labels(layer, map_scale=1000):
     expression, scope = layer.labeling().settings().fieldName, QgsExpressionContextScope()
     scope.setVariable("map_scale", map_scale)
-    context, found = QgsExpressionContext(), []
+    context, found = layer.createExpressionContext(), []
     context.appendScope(scope)
     for feature in layer.getFeatures():
         context.setFeature(feature)
@@ -143,7 +143,7 @@ def test_areas_show_our_mean_even_beside_a_field_of_that_name(load, kelp_model):
     areas = memory_layer("Polygon", [outline], "EPSG:32719", mean=[-1.0])
     (layer,) = load("areamean", "OUTPUT", **KELP, MODEL=kelp_model, AREA=areas).values()
     (row,), (label,) = records(layer), labels(layer)
-    mean, error = map(float, label.split(" ± "))
+    mean, error = map(float, re.fullmatch(r"mean (.+) \(SE (.+)\)", label).groups())
     assert (mean, error) == pytest.approx((row["mean_2"], row["mean_se"]), abs=0.051)
     assert len(colours(layer)) == 1
 

@@ -64,10 +64,23 @@ def test_analyse_a_survey_feeds_zonal_statistics(pilot, pilot_ess):
     with open(results["ess:Sample size report"], encoding="utf-8") as report:
         assert f"information of {pilot_ess:.0f} independent" in report.read()
     assert len(records(results["crossvalidate:Residuals"])) == 134
+    with open(results["crossvalidate:Validation report"], encoding="utf-8") as report:
+        assert "each transect" in report.read()
     mapped = read_raster(results["krige:Prediction"])[0]
     (zone,) = records(results["added:result"])
     assert zone["_count"] == np.isfinite(mapped).sum()
     assert zone["_mean"] == pytest.approx(np.nanmean(mapped))
+
+
+def test_one_transect_is_validated_point_by_point(qgis_app):
+    model = workflow("analyse_a_survey")
+    for step in ("krige", "ess"):
+        model.removeChildAlgorithm(step)
+    model.updateDestinationParameters()
+    survey = {**KELP, "INPUT": KELP["INPUT"] + "|subset=transect = 1"}
+    skipped = {"crossvalidate:Validation report": None, "TRANSECT_FIELD": None}
+    results = run_model(model, **{**survey, **skipped})
+    assert len(records(results["crossvalidate:Residuals"])) == 21
 
 
 def test_ess_is_passed_on_as_a_number(pilot, pilot_ess):

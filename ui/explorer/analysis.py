@@ -21,6 +21,7 @@ class Explored:
     summaries: Summaries
     warnings: tuple[str, ...]
     skewness: float
+    spacing: float
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,8 @@ def explore_layer(read_survey: Reader, transform_kind: str, run: Run) -> Explore
     survey, warnings = run.read(read_survey)
     transform = estimate_transform(survey, transform_kind)
     found = explore(survey, transform, progress=portion(run.progress, 0.3, 1.0))
-    return Explored(survey, Summaries.of(found, transform), warnings, found.normality.skewness)
+    summaries = Summaries.of(found, transform)
+    return Explored(survey, summaries, warnings, found.normality.skewness, survey.sites.spacing)
 
 
 def fit_layer(survey: Survey, run: Run) -> Fitted:

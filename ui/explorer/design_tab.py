@@ -118,7 +118,7 @@ class DesignTab(QWidget):
         self._model, self._curve = model, {}
         self._forget_preview()
 
-    def suggest(self, survey: Survey) -> None:
+    def suggest(self, survey: Survey, spacing: float) -> None:
         """Start from transects like the survey's own, unless the user has chosen others."""
         if self._has_typed_rules:
             return
@@ -126,7 +126,7 @@ class DesignTab(QWidget):
         stations = min(round(steps) + 1, _MOST_SUGGESTED_STATIONS)
         widening = steps / (stations - 1) if survey.transect_labels else 1
         self.stations.setValue(stations)
-        self.spacing.setValue(float(f"{survey.sites.spacing * widening:.2g}"))
+        self.spacing.setValue(float(f"{spacing * widening:.2g}"))
         self._has_typed_rules = False
 
     def showEvent(self, event: QShowEvent) -> None:

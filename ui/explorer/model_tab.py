@@ -38,7 +38,7 @@ class ModelTab(QWidget):
     """``model`` is the fit with any edits, and is None whenever it would not match the boxes."""
 
     model_changed = pyqtSignal()
-    survey_read = pyqtSignal(Survey)
+    survey_read = pyqtSignal(Survey, float)
 
     def __init__(self, read_survey: Reader) -> None:
         super().__init__()
@@ -129,7 +129,7 @@ class ModelTab(QWidget):
         self._explored = explored
         self._set_model(None)
         self._invite_fit(explored)
-        self.survey_read.emit(explored.survey)
+        self.survey_read.emit(explored.survey, explored.spacing)
 
     def _invite_fit(self, explored: Explored) -> None:
         hints = []

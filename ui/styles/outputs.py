@@ -86,6 +86,7 @@ class _Dresser(QgsProcessingLayerPostProcessorInterface):
         node = (context.project() or QgsProject.instance()).layerTreeRoot().findLayer(layer.id())
         if node is not None:
             node.setItemVisibilityChecked(self._is_shown)
+            node.setExpanded(False)  # the panel opens the new legend only on a change
             node.setExpanded(self._is_shown)
             _sink(node)
 

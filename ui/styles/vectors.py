@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import math
-
 from qgis.core import (
     QgsClassificationPrettyBreaks,
     QgsDistanceArea,
+    QgsExpression,
     QgsFeatureRequest,
     QgsFillSymbol,
     QgsGraduatedSymbolRenderer,
@@ -30,7 +29,7 @@ from ..translation import tr
 from . import ramps
 
 _INK = "#003f7f"
-_ARROW_SIZE = 4.0  # millimetres
+_ARROW_SIZE = 5.0  # millimetres
 _CLASSES = 5
 
 
@@ -39,7 +38,7 @@ def transects(layer: QgsVectorLayer) -> None:
     symbol, core = _pen("white", 0.9), _pen(_INK, 0.5)
     symbol.appendSymbolLayer(core.symbolLayer(0).clone())
     head = _marker(_INK, _ARROW_SIZE, "white", "filled_arrowhead")
-    head.symbolLayer(0).setOffset(QPointF(_ARROW_SIZE / 2, 0))  # clear of the last station
+    head.symbolLayer(0).setOffset(QPointF(_ARROW_SIZE / 2 + 0.6, 0))  # clear of the last station
     arrows = QgsMarkerLineSymbolLayer.create({"placement": "lastvertex", "rotate": "1"})
     arrows.setSubSymbol(head)
     symbol.appendSymbolLayer(arrows)
@@ -51,7 +50,7 @@ def stations(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(_marker("white", 1.5)))
     # Each station but the first waits for a zoom at which a few millimetres separate them.
     step = _typical_step(layer)
-    padded = "if({0} < 10, '0', '') || {0}".format
+    padded = """lpad({0}, max(2, length(to_string(maximum({0})))), '0')""".format
     name = f"""'T' || {padded('"transect"')} || '-' || {padded('"seq"')}"""
     _label(layer, f"""if("seq" = 1 OR @map_scale < {step / 0.005:.0f}, {name}, NULL)""")
 
@@ -104,7 +103,8 @@ def area_estimates(layer: QgsVectorLayer) -> None:
     fill.setOpacity(0.75)
     _graduate(layer, mean, fill)
     digits = f'1 - floor(log10("{error}"))'
-    _label(layer, f"""round("{mean}", {digits}) || ' ± ' || round("{error}", {digits})""")
+    wording = QgsExpression.quotedString(tr("mean %1 (SE %2)"))
+    _label(layer, f'format({wording}, round("{mean}", {digits}), round("{error}", {digits}))')
 
 
 def samples(layer: QgsVectorLayer, field: str) -> None:
@@ -117,11 +117,10 @@ def coast(layer: QgsVectorLayer) -> None:
 
 def _graduate(layer: QgsVectorLayer, field: str, symbol: QgsSymbol) -> None:
     """Classes of equal width, so that the colours agree with those of a raster."""
-    limits = [
-        (each.lowerBound(), each.upperBound())
-        for each in QgsClassificationPrettyBreaks().classes(layer, field, _CLASSES)
-    ]
-    limits = [pair for pair in dict.fromkeys(limits) if all(map(math.isfinite, pair))]
+    index = layer.fields().lookupField(field)
+    ends = layer.minimumValue(index), layer.maximumValue(index)
+    classes = QgsClassificationPrettyBreaks().classes(*ends, _CLASSES) if ends[0] < ends[1] else []
+    limits = [(each.lowerBound(), each.upperBound()) for each in classes] or [ends]
     ramp, ranges = ramps.gradient(ramps.VIRIDIS), []
     for place, (low, high) in enumerate(limits):
         symbol.setColor(ramp.color(place / (len(limits) - 1) if len(limits) > 1 else 0.5))
