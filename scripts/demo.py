@@ -85,7 +85,8 @@ def demonstrate(profile: Profile, output: Path) -> dict[str, dict[str, Any]]:
         print(f"transecta:{name}", flush=True)
         results[name] = profile.run(name, **parameters, OUTPUT_REPORT=output / f"{name}.html")
         for key, value in results[name].items():
-            print(f"  {key} = {value:.5g}" if isinstance(value, float) else f"  {key} = {value}")
+            if value is not None:
+                print(f"  {key} = {value:{'.5g' if isinstance(value, float) else ''}}")
     return results
 
 

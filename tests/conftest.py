@@ -1,5 +1,6 @@
 """Fixtures for the whole suite. Only tests that ask for ``run`` or ``qgis_app`` need QGIS."""
 
+import gc
 import os
 from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
@@ -16,7 +17,6 @@ _NUMERICAL = {"stats", "real"}
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
 )
-settings.register_profile("thorough", settings.get_profile("seeded"), max_examples=1500)
 settings.load_profile("seeded")
 
 
@@ -56,9 +56,13 @@ def data():
 @pytest.fixture(scope="session")
 def qgis_app(tmp_path_factory):
     """Real headless QGIS with the plugin loaded as the package ``transecta``."""
+    from qgis.core import QgsProject
     from support.headless import start_qgis
 
-    return start_qgis(tmp_path_factory.mktemp("profile"))
+    yield start_qgis(tmp_path_factory.mktemp("profile"))
+    # Layers that outlive the application crash the interpreter as it exits.
+    QgsProject.instance().clear()
+    gc.collect()
 
 
 @pytest.fixture(scope="session")

@@ -39,6 +39,8 @@ TEST_VARIANTS = ("moran", "matheron", "geary", "lmr")
 STRUCTURES = ("spatial", "opportunistic", "persistent", "trend", "progressive")
 
 DEFAULT_SEED = 1
+# Beyond this, or its inverse, the squares of variances overflow or vanish.
+LARGEST_MAGNITUDE = 1e50
 DEFAULT_NEIGHBOURS = 64
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .choices import LARGEST_MAGNITUDE
 from .errors import TransectaError
 from .io.numbers import parse_numbers
 from .ordering import label_codes, order_keys, order_warnings, sampling_sequence
@@ -16,8 +17,6 @@ from .survey import Survey
 
 MOST_POINTS = 2_000_000
 _NO_DATA_CODES = (-99, -99.9, -999, -999.25, -999.9, -9999, -99999, -32768, 9999, 99999, 999999)
-# Beyond this, or its inverse, the squares of variances overflow or vanish.
-_LARGEST_MAGNITUDE = 1e50
 _STRAY_FACTOR = 100
 
 
@@ -130,12 +129,12 @@ def _coordinates(xy: Any) -> np.ndarray:
 
 def _require_workable(column: np.ndarray, name: str) -> None:
     extreme = column[np.abs(column).argmax()]
-    if abs(extreme) > _LARGEST_MAGNITUDE:
+    if abs(extreme) > LARGEST_MAGNITUDE:
         raise TransectaError(
             f"{name!r} holds {extreme:g}, which is probably a code for no data. "
             "Empty those values, or rescale them."
         )
-    if 0 < np.ptp(column) < 1 / _LARGEST_MAGNITUDE:
+    if 0 < np.ptp(column) < 1 / LARGEST_MAGNITUDE:
         raise TransectaError(f"{name!r} varies by only {np.ptp(column):g}. Rescale it.")
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Callable
@@ -18,7 +17,7 @@ from qgis.core import (
     QgsProviderRegistry,
 )
 
-from ...transectstats.choices import require_choice
+from ...transectstats.choices import LARGEST_MAGNITUDE, require_choice
 from ...transectstats.errors import Cancelled, TransectaError
 from .outputs import Outputs
 
@@ -101,8 +100,10 @@ class Job:
         if not self.given(name):
             raise self.missing(name)
         value = self.read("Double", name)
-        if not math.isfinite(value):
-            raise TransectaError(f"{self.label(name)} is {value}. Give a finite number.")
+        if value and not 1 / LARGEST_MAGNITUDE <= abs(value) <= LARGEST_MAGNITUDE:
+            raise TransectaError(
+                f"{self.label(name)} is {value:g}. Give a finite number of ordinary size."
+            )
         return value
 
     def optional_number(self, name: str) -> float | None:

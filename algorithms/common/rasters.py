@@ -85,7 +85,10 @@ class _Source:
         self._pixel = np.array([extent.width(), -extent.height()]) / self._shape
 
     def at(self, xy: np.ndarray) -> np.ndarray:
-        pixels = np.floor((xy - self._corner) / self._pixel)
+        offsets = xy - self._corner
+        if self.crs.isGeographic():  # the raster may count longitude from 0 or from -180
+            offsets[:, 0] %= 360
+        pixels = np.floor(offsets / self._pixel)
         inside = ((pixels >= 0) & (pixels < self._shape)).all(axis=1)
         values = np.full(len(xy), np.nan)
         if inside.any():

@@ -1,17 +1,17 @@
 """For arbitrary small layers and parameters, finite results or a clear refusal."""
 
+import os
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, note, settings
-from hypothesis import strategies as st
 from qgis.core import QgsGeometry, QgsPointXY, QgsProcessingException
 from support.disk import contents
 from support.recipes import ALL, UTM, Scene, algorithm, attempt, files, numbers_in
 from support.surveys import UTM_ORIGIN
 
-NUMBERS = (0, 1e-300, 1e-9, 0.3, 0.999999, 1, 2.5, 40, 1e9, 1e300, -0.5, -1e9)
+CASES = int(os.environ.get("TRANSECTA_CASES", 4))
+NUMBERS = (0, 1e-300, 1e-40, 1e-9, 0.3, 0.999999, 1, 2.5, 40, 1e9, 1e40, 1e300, -0.5, -1e9)
 # Large values of these are sound but slow.
 EFFORTS = {"CELL_SIZE": (0, 20, 1e9), "REPLICATES": (20,), "DRAWS": (100,), "MESH_NODES": (30, 50)}
 PLACES = {
@@ -42,7 +42,7 @@ def pick(rng, options):
 def random_scene(rng):
     n = pick(rng, (1, 3, 10, 11, 14, 20, 20, 30, 30, 40))
     kinds = [pick(rng, PLACES), pick(rng, VALUES), pick(rng, VALUES)]
-    note(f"{n} samples: {kinds}")
+    print(f"{n} samples: {kinds}")
     columns = {
         "xy": PLACES[kinds[0]](rng, n) + UTM_ORIGIN,
         "v": VALUES[kinds[1]](rng, n),
@@ -79,16 +79,15 @@ def random_changes(rng, name):
 
 
 @pytest.mark.parametrize("name", ALL)
-@settings(max_examples=settings().max_examples // 16)
-@given(seed=st.integers(0, 2**32))
-def test_finite_results_or_a_clear_refusal(qgis_app, tmp_path_factory, name, seed):
-    rng, folder = np.random.default_rng([seed, ALL.index(name)]), tmp_path_factory.mktemp(name)
+@pytest.mark.parametrize("seed", range(CASES))
+def test_finite_results_or_a_clear_refusal(qgis_app, tmp_path, name, seed):
+    rng = np.random.default_rng([seed, *name.encode()])
     scene, changes = random_scene(rng), random_changes(rng, name)
-    note(changes)
+    print(changes)
     try:
-        results = attempt(name, scene, **changes, **files(name, folder, slow=rng.random() < 0.3))
+        results = attempt(name, scene, **changes, **files(name, tmp_path, slow=rng.random() < 0.3))
     except QgsProcessingException as refusal:
         assert "Traceback" not in str(refusal), str(refusal)
-        assert contents(folder) == {}
+        assert contents(tmp_path) == {}
     else:
         assert np.isfinite(numbers_in(name, results)).all(), results

@@ -92,8 +92,7 @@ class _Run:
         model = fit(self.survey, options)
         self.note(model.route_note)
         if model.transform.kind != "none":
-            shift, power = model.transform.shift, model.transform.power
-            self.note(f"The transform has a shift of {shift:.6g} and a power of {power:.4g}.")
+            self.note(model.transform.note)
         return model
 
     def report(self, html: Callable[[], str]) -> None:

@@ -133,10 +133,11 @@ def test_an_extent_is_in_the_crs_of_the_input_unless_it_names_one():
     assert (named.west, named.columns, named.rows) == pytest.approx((5e5, 654, 1113), abs=1.5)
 
 
-def test_a_covariate_raster_is_read_in_its_own_crs_with_its_no_data(tmp_path):
+@pytest.mark.parametrize("west", [8.999, 8.999 - 360])
+def test_a_covariate_raster_is_read_in_its_own_crs_with_its_no_data(tmp_path, west):
     path = str(tmp_path / "depth.tif")
     raster = gdal.GetDriverByName("GTiff").Create(path, 2, 2, 1, gdal.GDT_Int16)
-    raster.SetGeoTransform((8.999, 0.002, 0, 54.151, 0, -0.002))
+    raster.SetGeoTransform((west, 0.002, 0, 54.151, 0, -0.002))
     raster.SetProjection(osr.GetUserInputAsWKT("EPSG:4326"))
     raster.WriteRaster(0, 0, 2, 2, np.array([1, 2, 3, -9999], dtype=np.int16).tobytes())
     raster.GetRasterBand(1).SetNoDataValue(-9999)
