@@ -58,7 +58,7 @@ def value_warnings(model: Model, survey: Survey) -> list[str]:
             warnings.append(
                 f"The {transform.kind} transform fits badly: it implies a mean of "
                 f"{number(implied[0][0])} where the samples have {number(values.mean())}. Do not "
-                "trust maps or totals from it. Try another shift, no transform, or hurdlefit."
+                "trust maps or totals from it. Try another shift, no transform, or a hurdle model."
             )
     return warnings
 
@@ -69,6 +69,6 @@ def zero_warnings(values: np.ndarray) -> list[str]:
     if zeros >= _MANY_ZEROS and values.min() == 0:
         warnings.append(
             f"{zeros:.0%} of the values are zeros, which no transform makes normal. Standard errors"
-            " on maps will be rough; the hurdle model (hurdlefit) is made for such data."
+            " on maps will be rough; 'Fit a hurdle model' is made for such data."
         )
     return warnings

@@ -53,7 +53,7 @@ class Survey:
         if len(self) < fewest:
             raise TransectaError(
                 f"There are only {len(self)} usable samples, and this needs at least {fewest}. "
-                "Add samples, or type a model from an earlier survey with definemodel."
+                "Add samples, or type a model from an earlier survey in 'Define a model'."
             )
         if np.ptp(values) <= 1e-13 * np.abs(values).max() or np.ptp(values) < 1e-100:
             raise TransectaError(

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
 from ..errors import TransectaError
 from ..model import Model
-from ..progress import Progress, silent, steps
+from ..progress import Progress, portion, silent, steps
 from ..suitability import usage_warnings
 from ..survey import Survey
-from .exact import ess_and_warnings
+from .exact import ess_and_warnings, sites_ess
 
 
 @dataclass(frozen=True)
@@ -65,9 +65,13 @@ def thin(
             range(1, min(station_steps, station.max() + 1) + 1),
         )
     )
+
+    def subset(transect_step: int, station_step: int) -> np.ndarray:
+        return np.flatnonzero((line % transect_step == 0) & (station % station_step == 0))
+
     rows: list[Thinned] = []
     for (transect_step, station_step), step in steps(choices, progress):
-        kept = np.flatnonzero((line % transect_step == 0) & (station % station_step == 0))
+        kept = subset(transect_step, station_step)
         ess, cautions = ess_and_warnings(model.covariance, survey.sites.take(kept), route, step)
         warnings += tuple(text for text in cautions if text not in warnings)
         has_variance = survey.values is not None and len(kept) > 1
@@ -85,6 +89,18 @@ def thin(
         )
     enough = [row for row in rows if row.ess_kept >= keep]
     best = min(enough, key=lambda row: (row.n, -row.ess)) if model.identified else rows[0]
+    if model.covariance.serial_variance and model.covariance.lag == "rank" and best is not rows[0]:
+        sites = survey.sites.take(subset(best.transect_step, best.station_step))
+        renumbered = replace(sites, rank=np.arange(len(sites)))
+        share = (
+            sites_ess(model.covariance, renumbered, route, portion(progress, 1, 1)) / rows[0].ess
+        )
+        if share < keep:
+            warnings += (
+                "The table takes the serial part as a drift that fades at the same pace whether or "
+                "not a station is sampled. If it is carried from each sample to the next instead, "
+                f"as 'Lay out transects' assumes, the recommended survey keeps only {share:.0%}.",
+            )
     return Thinning(tuple(rows), best, keep, model.identified, warnings)
 
 

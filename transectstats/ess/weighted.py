@@ -36,7 +36,7 @@ class WeightedEss:
 def normalised_weights(weights: Sequence[float] | None, count: int) -> np.ndarray:
     """Equal weights by default. They are scaled to sum to one."""
     if count < 2:
-        raise TransectaError("A weighted ESS needs two or more variables. For one, use ess.")
+        raise TransectaError("A weighted ESS needs two or more variables. Choose more fields.")
     given = np.ones(count) if weights is None else np.asarray(weights, dtype=float)
     if len(given) != count or not np.isfinite(given).all() or given.min() < 0 or not given.any():
         raise TransectaError(

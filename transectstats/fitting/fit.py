@@ -19,6 +19,7 @@ from ..survey import Survey
 from . import diagnosis
 from .climb import Peak, climb
 from .least_squares import fit_variogram
+from .likelihood import Evaluation
 from .options import FitOptions
 from .search import Problem, find_peaks, objective
 from .space import Space
@@ -78,7 +79,7 @@ def fit(survey: Survey, options: FitOptions | None = None, progress: Progress = 
     covariance, uncertainty = _settled(problem, best, options)
     model = Model(covariance, transform, options.trend)
     coefficients, jitter = _coefficients(
-        problem, covariance, options.route, portion(progress, 0.9, 1)
+        problem, best.peak.at, covariance, options.route, portion(progress, 0.9, 1)
     )
     names, at = best.asked.names, best.peak.at
     unbounded = diagnosis.unbounded_reach(covariance, names, survey)
@@ -216,14 +217,20 @@ def _settled(
 
 
 def _coefficients(
-    problem: Problem, covariance: Covariance, route: str, progress: Progress
+    problem: Problem, at: Evaluation, covariance: Covariance, route: str, progress: Progress
 ) -> tuple[tuple[Coefficient, ...], tuple[str, ...]]:
-    solver = make_solver(covariance, problem.sites, route, portion(progress, 0.0, 0.5))
+    """The trend's terms, and any warning about jitter."""
     basis = problem.basis
-    trend = fit_trend(solver, basis.matrix, problem.values, portion(progress, 0.5, 1.0))
-    values = trend.coefficients / basis.spreads
-    errors = np.sqrt(trend.covariance.diagonal()) / basis.spreads
-    return tuple(map(Coefficient, basis.terms, values.tolist(), errors.tolist())), solver.warnings
+    warnings: tuple[str, ...] = ()
+    if problem.exact and covariance == at.covariance:
+        removed = np.linalg.lstsq(basis.matrix, problem.values, rcond=None)[0]
+        values, uncertainty = removed + at.coefficients, at.coefficient_covariance
+    else:  # Vecchia's likelihood is too sure of the mean
+        solver = make_solver(covariance, problem.sites, route, portion(progress, 0.0, 0.5))
+        trend = fit_trend(solver, basis.matrix, problem.values, portion(progress, 0.5, 1.0))
+        values, uncertainty, warnings = trend.coefficients, trend.covariance, solver.warnings
+    in_units = np.array([values, np.sqrt(uncertainty.diagonal())]) / basis.spreads
+    return tuple(map(Coefficient, basis.terms, *in_units.tolist())), warnings
 
 
 def _candidates(solutions: list[_Solution], terms: int) -> tuple[Candidate, ...]:

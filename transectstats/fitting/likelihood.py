@@ -34,6 +34,7 @@ class Evaluation:
     value : what is maximised: ``loglik``, or the restricted log-likelihood.
     curvature : the average of the observed and the expected information.
     mean_information : 1' inverse(covariance) 1, with its gradient beside it.
+    coefficients : of the trend, by generalised least squares, with their covariance beside them.
     """
 
     covariance: Covariance
@@ -43,6 +44,8 @@ class Evaluation:
     curvature: np.ndarray
     mean_information: float
     mean_information_gradient: np.ndarray
+    coefficients: np.ndarray
+    coefficient_covariance: np.ndarray
 
 
 class _Totals:
@@ -167,4 +170,6 @@ class Likelihood:
             curvature,
             float(totals.gram[0, 0]),
             -totals.quadratics[:, 0, 0],
+            -mix[:-1],
+            trend_covariance,
         )

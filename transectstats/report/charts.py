@@ -8,6 +8,7 @@ import numpy as np
 
 from ..covariance import Covariance
 from ..explore import Exploration, Variogram
+from ..explore.histogram import Histogram
 from ..explore.normality import normal_scores
 from .page import BLUE, GREY, ORANGE
 
@@ -68,7 +69,7 @@ def _draw_correlogram(axes: Axes, exploration: Exploration, values: np.ndarray, 
 
 
 def draw_histogram(axes: Axes, values: np.ndarray, label: str) -> None:
-    axes.hist(values, bins=int(np.clip(np.sqrt(len(values)), 5, 40)), color=BLUE)
+    axes.hist(values, bins=Histogram.of(values).edges, color=BLUE)
     axes.set(xlabel=label, ylabel="Samples")
 
 

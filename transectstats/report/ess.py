@@ -63,7 +63,7 @@ def _add_mean(report: Report, result: Assessment, model: Model, survey: Survey) 
         report.paragraph(
             f"The honest standard error is {number(result.mean_se / result.naive_se, 2)} times the "
             "naive one. It is for the mean of the process that the survey sampled; for the stock "
-            "inside a given outline, use areamean."
+            "inside a given outline, use the tool 'Mean and total in areas'."
         )
     if result.original_mean is not None and result.original_mean_se is not None:
         report.paragraph(

@@ -46,7 +46,8 @@ def kriging_report(
     if kriging.equations.takes_nearest_time:
         serial = (
             "Each cell takes the serial part of its nearest sample, which can show as seams between"
-            " transects and is optimistic away from them; crossvalidate says whether that suits. "
+            " transects and is optimistic away from them; 'Cross-validate a map' says whether that"
+            " suits. "
         )
     elif kriging.model.covariance.serial_variance:
         serial = (
@@ -56,10 +57,14 @@ def kriging_report(
         f"{maps.cells:,} cells of {number(maps.grid.cell_size)} m, on the original scale. "
         f"{serial}{kriging.route_note}"
     )
-    height = float(np.clip(0.9 + 6.0 * maps.grid.rows / maps.grid.columns, 2.2, 6.5))
+    tallness = maps.grid.rows / maps.grid.columns
+    size = (
+        float(np.clip(2.4 + 5.8 / tallness, 3.6, 8.0)),
+        float(np.clip(0.8 + 5.8 * tallness, 2.2, 6.5)),
+    )
     for surface in maps.previews:
         caption = _SURFACES[surface][1].format(name=name)
-        report.figure(partial(_draw, kriging, maps, surface), caption, (8.0, height))
+        report.figure(partial(_draw, kriging, maps, surface), caption, size)
     add_model(report, kriging.model, kriging.survey, progress)
     return report.html()
 
@@ -77,5 +82,5 @@ def _draw(kriging: Kriging, maps: Maps, surface: str, figure: Figure) -> None:
         axes.plot(*xy[:: -(-len(xy) // _MOST_DOTS)].T, ".", color="white", markersize=1.2)
     axes.set(xlim=(west, east), ylim=(south, north), xlabel="Easting (m)", ylabel="Northing (m)")
     axes.ticklabel_format(style="plain", useOffset=False)
-    axes.locator_params(axis="x", nbins=int(np.clip(5 * maps.grid.columns / maps.grid.rows, 2, 6)))
+    axes.locator_params(axis="x", nbins=int(np.clip(4 * maps.grid.columns / maps.grid.rows, 1, 6)))
     figure.colorbar(image, ax=axes, label=surface.replace("_", " ").capitalize())

@@ -57,7 +57,10 @@ def add_model(
         )
     errors = estimate.standard_errors if estimate else {}
     rows = [(label, value, errors.get(key), meaning) for key, label, value, meaning in _rows(model)]
-    report.table(["Parameter", "Value", "Standard error", "Meaning"], rows)
+    if errors:
+        report.table(["Parameter", "Value", "Standard error", "Meaning"], rows)
+    else:
+        report.table(["Parameter", "Value", "Meaning"], [(*row[:2], row[3]) for row in rows])
     if estimate:
         _add_evidence(report, estimate)
     if survey is not None and survey.can_show_covariance:

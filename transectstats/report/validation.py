@@ -23,11 +23,12 @@ _ADVICE = {
         "A spatial-only model suits these data: the serial part does not help to predict."
     ),
     "filter": (
-        "The treatment filter suits these data: the serial part behaves like drift, so leave it out"
-        " of maps."
+        "As the serial part in predictions, 'filter' suits these data: it behaves like drift, so"
+        " leave it out of maps."
     ),
     "nearest": (
-        "The treatment nearest suits these data: the serial part helps to predict nearby places."
+        "As the serial part in predictions, 'nearest' suits these data: it helps to predict nearby"
+        " places."
     ),
 }
 _MOST_DOTS = 5000
@@ -38,7 +39,7 @@ def validation_sentence(result: Validation) -> str:
     honesty = "about right"
     if not 0.7 <= score.msdr <= 1.3:
         honesty = "too small" if score.msdr > 1 else "larger than they need be"
-    under = f" under {score.treatment}" if len(result.scores) > 1 else ""
+    under = f" with {score.treatment!r}" if len(result.scores) > 1 else ""
     return (
         f"Leaving out each {result.folds} in turn, predictions{under} are typically off by "
         f"{number(score.rmse, 3)}, and their standard errors are {honesty}."
@@ -49,7 +50,8 @@ def validation_advice(result: Validation) -> str:
     """Which treatment of the serial part suits the data."""
     if len(result.scores) == 1:
         return (
-            "The model has no serial part, so nearest and filter are both the spatial-only model."
+            "The model has no serial part, so 'nearest' and 'filter' are both the spatial-only"
+            " model."
         )
     caution = " Leaving out whole transects is the fairer test for a map between them."
     return _ADVICE[result.best.treatment] + (caution if result.folds == "point" else "")
@@ -98,7 +100,7 @@ def validation_report(
 
     report.figure(
         draw,
-        f"Held-out samples under {result.chosen.treatment}. Both plots should follow their lines.",
+        f"Held-out samples with {result.chosen.treatment!r}. Both plots should follow their lines.",
     )
     add_model(report, model, survey, progress)
     return report.html()

@@ -64,7 +64,9 @@ def variogram_report(found: Exploration, transform: Transform, warnings: Iterabl
     normality = found.normality
     verdict = "The values are close enough to normal."
     if normality.quantile_correlation < _NEAR_NORMAL and normality.p_value < 0.05:
-        verdict = "The values are not normal. A transform may help; many zeros call for hurdlefit."
+        verdict = (
+            "The values are not normal. A transform may help; many zeros call for a hurdle model."
+        )
     report.heading("Normality")
     report.paragraph(
         f"{verdict} Skewness is {number(normality.skewness, 2)}, excess kurtosis"

@@ -226,3 +226,4 @@ def test_thinning_keeps_every_kth_transect_and_jth_station():
     assert row.variance == pytest.approx(SURVEY.values[kept].var(ddof=1))
     assert row.ess == pytest.approx(np.linalg.inv(correlation(KELP)[np.ix_(kept, kept)]).sum())
     assert result.recommended.n == min(row.n for row in result.rows if row.ess_kept >= 0.9) < 160
+    assert "carried from each sample to the next" in result.warnings[0]
