@@ -29,11 +29,15 @@ class Menu:
         layer_icon = QgsApplication.getThemeIcon("/mActionAddOgrLayer.svg")
         for icon, label, act in (
             (plugin_icon(), tr("Survey explorer"), self._show_explorer),
-            (model_icon, tr("Analyse a survey…"), lambda: open_workflow("analyse_a_survey")),
+            (
+                model_icon,
+                tr("Analyse a survey…"),
+                lambda: open_workflow("analyse_a_survey", iface.activeLayer()),
+            ),
             (
                 model_icon,
                 tr("Plan the next survey…"),
-                lambda: open_workflow("plan_the_next_survey"),
+                lambda: open_workflow("plan_the_next_survey", iface.activeLayer()),
             ),
             (layer_icon, tr("Load the example survey"), self._load_example),
         ):

@@ -2,22 +2,29 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import (
     QgsApplication,
     QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingModelAlgorithm,
+    QgsVectorLayer,
+    QgsWkbTypes,
 )
 
+from .guess import likely_fields
 from .ownership import keep_alive
 from .resources import RESOURCES
 
 
-def open_dialog(algorithm: str | QgsProcessingAlgorithm, parameters: dict[str, Any]) -> None:
-    """Show an algorithm's dialog, filled in. It deletes itself on closing."""
-    import processing
+def open_dialog(
+    algorithm: str | QgsProcessingAlgorithm,
+    parameters: dict[str, Any],
+    finished: Callable[[bool, dict[str, Any]], None] | None = None,
+) -> None:
+    """Show an algorithm's dialog, filled in. ``finished`` gets each run's success and results."""
+    from qgis import processing
 
     values = {
         name: value.id() if isinstance(value, QgsMapLayer) else value
@@ -26,12 +33,21 @@ def open_dialog(algorithm: str | QgsProcessingAlgorithm, parameters: dict[str, A
     }
     dialog = processing.createAlgorithmDialog(algorithm, values)
     keep_alive(dialog)
+    # After a run on the main thread, the dialog would look as if nothing had happened.
+    dialog.algorithmFinished.connect(dialog.showLog)
+    if finished:
+        dialog.algorithmFinished.connect(finished)
     dialog.show()
 
 
-def open_workflow(name: str) -> None:
-    """Show a ready-made model's dialog. Listing the models in the toolbox would slow the start."""
+def open_workflow(name: str, layer: Any) -> None:
+    """Show a ready-made model's dialog, filled in with the layer if it holds points.
+
+    The models are read only now: listing them in the toolbox would slow the start of QGIS.
+    """
     workflow = QgsProcessingModelAlgorithm()
     workflow.fromFile(str(RESOURCES / "models" / f"{name}.model3"))
     workflow.setProvider(QgsApplication.processingRegistry().providerById("transecta"))
-    open_dialog(workflow, {})
+    points = QgsWkbTypes.GeometryType.PointGeometry
+    is_survey = isinstance(layer, QgsVectorLayer) and layer.geometryType() == points
+    open_dialog(workflow, {"INPUT": layer, **likely_fields(layer.fields())} if is_survey else {})

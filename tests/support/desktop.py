@@ -4,8 +4,9 @@ import time
 from pathlib import Path
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import QEvent, Qt
+from qgis.PyQt.QtCore import QEvent, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QLineEdit
 
 EXAMPLE = Path(__file__).resolve().parents[2] / "resources" / "example"
 KELP = {
@@ -43,6 +44,19 @@ def type_into(box, text):
     QTest.keyClick(box, Qt.Key.Key_A, Qt.KeyboardModifier.ControlModifier)
     QTest.keyClicks(box, text)
     QTest.keyClick(box, Qt.Key.Key_Return)
+
+
+def save_as(button, path):
+    """Click a button that asks for a file, and name it."""
+
+    def name_the_file():
+        dialog = QgsApplication.activeModalWidget()
+        # Typing would open the list of completions, which takes the Return key.
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+        dialog.accept()
+
+    QTimer.singleShot(0, name_the_file)
+    click(button)
 
 
 def choose(box, label):

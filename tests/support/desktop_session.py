@@ -1,5 +1,6 @@
 """Runs inside the QGIS application for ``test_application.py``, and notes what it sees."""
 
+import faulthandler
 import gc
 import json
 import os
@@ -12,7 +13,7 @@ from qgis.gui import QgsProcessingAlgorithmDialogBase, QgsRubberBand
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QAction, QDialogButtonBox, QDockWidget
 
-from support.desktop import answer, click, fit, tasks_are_over, wait_until
+from support.desktop import answer, click, fit, save_as, tasks_are_over, wait_until
 
 iface, project = qgis.utils.iface, QgsProject.instance()
 registry = QgsApplication.processingRegistry()
@@ -92,12 +93,18 @@ def explore(seen):
     seen["stations"] = run_dialog(PATTERN="systematic_parallel", OUTPUT_REPORT=None)["N"]
     seen["layers"] = renderers()
 
+    dock.setUserVisible(True)
+    save_as(dock.design_tab.pack_button, os.path.abspath("next season"))
+    seen["waypoints"] = run_dialog(OUTPUT_PDF=None)["N"]
+    project.removeMapLayer(project.mapLayersByName("Stations")[0])
+    seen["can_still_pack"] = dock.design_tab.pack_button.isEnabled()
+
 
 def analyse(seen):
+    iface.setActiveLayer(*project.mapLayersByName("Kelp survey (simulated)"))
     entries()["Analyse a survey…"].trigger()
-    (survey,) = project.mapLayersByName("Kelp survey (simulated)")
     skipped = {"ess:Sample size report": None, "crossvalidate:Validation report": None}
-    run_dialog(INPUT=survey.id(), FIELD="density", **skipped)
+    run_dialog(**skipped)
     seen["workflow_layers"] = renderers()
     entries()["Plan the next survey…"].trigger()
     seen["second_workflow"] = open_dialog().algorithm().displayName()
@@ -122,6 +129,7 @@ def unload(seen):
 
 
 def main():
+    faulthandler.dump_traceback_later(300, exit=True, file=1)  # an open message box would hang
     seen = {"errors": []}
 
     def note(kind, error, trace, *message, **options):
@@ -133,6 +141,6 @@ def main():
             step(seen)
     except Exception:
         seen["errors"].append(traceback.format_exc())
-    with open(os.environ["TRANSECTA_SEEN"], "w", encoding="utf-8") as file:
+    with open("seen.json", "w", encoding="utf-8") as file:
         json.dump(seen, file, default=repr)
     os._exit(0)

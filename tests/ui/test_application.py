@@ -42,17 +42,18 @@ def seen(tmp_path_factory):
         "PATH": f"{Path(program).parent}{os.pathsep}{os.environ['PATH']}",
         "PYTHONPATH": str(Path(__file__).resolve().parents[1]),
         "QT_QPA_PLATFORM": "xcb",
-        "TRANSECTA_SEEN": str(folder / "seen.json"),
     }
     environment.pop("QGIS_CUSTOM_CONFIG_PATH", None)
     quiet = ("--nologo", "--noversioncheck", "--noplugins")
     session = ("--profiles-path", folder, "--code", folder / "start.py")
     command = ["xvfb-run", "--auto-servernum", program, *quiet, *session]
-    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=600)
+    done = subprocess.run(
+        command, env=environment, cwd=folder, capture_output=True, text=True, timeout=600
+    )
     assert done.returncode == 0, done.stdout
     seen = json.loads((folder / "seen.json").read_text(encoding="utf-8"))
     assert not seen["errors"], "\n".join(seen["errors"])
-    return seen
+    return {**seen, "folder": folder}
 
 
 def test_starting_imports_neither_the_dock_nor_a_numerical_package(seen):
@@ -75,6 +76,13 @@ def test_the_dock_fills_in_dialogs_that_run_and_load_styled_layers(seen):
     assert seen["stations"] > 100
     assert seen["layers"]["Prediction (density)"] == "singlebandpseudocolor"
     assert {"Transects", "Stations"} < set(seen["layers"])
+
+
+def test_the_field_pack_is_of_the_layout_just_made(seen):
+    assert seen["waypoints"] == seen["stations"]
+    assert (seen["folder"] / "next season.gpx").read_text().count("<wpt ") == seen["stations"]
+    assert (seen["folder"] / "next season_sheet.csv").exists()
+    assert not seen["can_still_pack"]
 
 
 def test_the_menu_opens_the_models_whose_outputs_are_styled_too(seen):

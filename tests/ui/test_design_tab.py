@@ -55,7 +55,7 @@ def test_the_ess_is_that_of_the_stations_on_the_map(dock, tab, kelp, run):
     curve, dot = wait_until(lambda: tab.plot.chart).series
     layer = point_layer(stations(tab), kelp.crs().authid(), seq=range(160))
     click(tab.layout_button)
-    ((algorithm, parameters),) = dock.opened
+    ((algorithm, parameters, _),) = dock.opened
     assert not tab.overlay.bands
 
     ess = run("evaluatedesign", INPUT=layer, MODEL=parameters["MODEL"], ORDER_FIELD="seq")["ESS"]

@@ -5,11 +5,20 @@ import numpy as np
 import pytest
 from qgis.core import QgsApplication, QgsVectorLayer
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QLineEdit
-from support.desktop import KELP, answer, choose, click, fit, tasks_are_over, type_into, wait_until
+from support.desktop import (
+    KELP,
+    answer,
+    choose,
+    click,
+    fit,
+    save_as,
+    tasks_are_over,
+    type_into,
+    wait_until,
+)
 from support.layers import point_layer, records
 from support.surveys import simulated_survey, transect_sites
 
@@ -114,13 +123,7 @@ def test_the_buttons_save_the_model_and_fill_in_krige(dock, tab, project, tmp_pa
     layer = project.addMapLayer(small_layer())
     fit(tab)
     type_into(tab.editor.boxes["practical_range"], "300")
-
-    def name_the_file():
-        dialog = QgsApplication.activeModalWidget()
-        type_into(dialog.findChild(QLineEdit, "fileNameEdit"), str(tmp_path / "year 1"))
-
-    QTimer.singleShot(0, name_the_file)
-    click(tab.save_button)
+    save_as(tab.save_button, tmp_path / "year 1")
     assert load_model(tmp_path / "year 1.json").covariance.practical_range == pytest.approx(300)
 
     click(tab.map_button)

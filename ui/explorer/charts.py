@@ -63,7 +63,7 @@ class SurveyCharts(QWidget):
 
     def draw(self, summaries: Summaries | None, covariance: Covariance | None = None) -> None:
         for plot, make in ((self.variogram, _variogram), (self.histogram, _bins), (self.acf, _acf)):
-            plot.draw(summaries and _with_model(*make(summaries), covariance))
+            plot.draw(_with_model(*make(summaries), covariance) if summaries else None)
 
 
 def _with_model(chart: Chart, observed: Any, covariance: Covariance | None) -> Chart:

@@ -31,7 +31,7 @@ from .picker import LayerBox
 from .plot import Chart, Plot, Series
 from .preview import Ground, Preview, preview, survey_ground
 from .status import Activity, Answer
-from .widgets import NumberBox, add_labelled, choice_box, shrinkable, soon, text_label
+from .widgets import NumberBox, add_labelled, choice_box, shrinkable, soon
 from .worker import Reader, Run, Worker
 
 _MOST_SUGGESTED_STATIONS = 40
@@ -63,9 +63,12 @@ class DesignTab(QWidget):
             tr("Where the curve flattens, more transects add little."),
             10,
         )
-        self.on_map = QCheckBox(tr("Show the lines on the map"))
+        self.on_map = QCheckBox(tr("Preview on the map"))
         self.on_map.setChecked(True)
         self.layout_button = QPushButton(tr("Lay out transects…"))
+        self.pack_button = QPushButton(tr("Make a field pack…"))
+        self.pack_button.setToolTip(tr("GPS file, sheet and maps of the transects last laid out."))
+        self.pack_button.setEnabled(False)
         self._arrange()
 
         for signal in (self.area.changed, self.baseline.changed, self.pattern.currentIndexChanged):
@@ -91,16 +94,17 @@ class DesignTab(QWidget):
         ):
             add_labelled(grid, label, box, help)
         self.slider.setToolTip(self.transects.toolTip())
-        note = text_label()
-        note.setText(tr("This is a quick preview. Lay out transects optimises the lines."))
+        self.on_map.setToolTip(tr("A quick sketch. Lay out transects optimises the lines."))
+        below = QHBoxLayout()
+        below.addWidget(self.on_map)
+        below.addWidget(self.activity, 1)
         last.addWidget(self.layout_button)
-        last.addWidget(self.activity, 1)
+        last.addWidget(self.pack_button)
         column.addLayout(grid)
         column.addWidget(self.slider)
         column.addWidget(self.answer)
         column.addWidget(self.plot, 1)
-        column.addWidget(self.on_map)
-        column.addWidget(note)
+        column.addLayout(below)
         column.addLayout(last)
 
     def parameters(self) -> dict[str, Any]:
@@ -158,7 +162,7 @@ class DesignTab(QWidget):
         if not self.isVisible():
             return
         ground, count = self._ground, self.transects.value()
-        covariance = self._model and self._model.covariance
+        covariance = self._model.covariance if self._model else None
         if ground is None:
             self._survey_ground()
         elif self._preview is None:
@@ -235,11 +239,11 @@ class DesignTab(QWidget):
         if shown and self._ground and self.isVisible() and self.on_map.isChecked():
             self.overlay.draw(shown.layout, self._ground.crs)
         if self._curve:
-            series = [Series("line", *np.array(list(self._curve.items())).T, BLUE)]
+            efforts, worth = np.array(list(self._curve.items())).T
+            series = [Series("line", efforts, worth, BLUE)]
             if shown and shown.ess:
-                series.append(
-                    Series("dots", *np.array([[shown.transects], [shown.ess]]), ORANGE, 5)
-                )
+                effort, ess = np.array([[shown.transects], [shown.ess]])
+                series.append(Series("dots", effort, ess, ORANGE, 5))
             chart = Chart(tr("Transects"), (0, 1.03 * max(self._curve)), tuple(series))
         self.plot.draw(chart)
 

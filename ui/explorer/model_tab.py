@@ -5,11 +5,9 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsProject
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtGui import QShowEvent
 from qgis.PyQt.QtWidgets import (
-    QFileDialog,
     QGridLayout,
     QHBoxLayout,
     QMessageBox,
@@ -28,7 +26,7 @@ from .charts import SurveyCharts
 from .editor import CovarianceEditor
 from .picker import SurveyPicker
 from .status import Activity, Answer
-from .widgets import add_labelled, choice_box, soon
+from .widgets import add_labelled, ask_for_file, choice_box, soon
 from .worker import Reader, Run, Worker
 
 _LONG_TAIL = 1.0  # the skewness from which a transform is suggested
@@ -112,7 +110,7 @@ class ModelTab(QWidget):
 
     def _set_model(self, model: Model | None) -> None:
         self.model, shown = model, self._fitted or self._explored
-        self.charts.draw(shown and shown.summaries, model and model.covariance)
+        self.charts.draw(shown.summaries if shown else None, model.covariance if model else None)
         self.fit_button.setEnabled(self._explored is not None)
         self.save_button.setEnabled(model is not None)
         self.map_button.setEnabled(model is not None)
@@ -191,14 +189,10 @@ class ModelTab(QWidget):
 
     def _save(self) -> None:
         model, title = self.model, tr("Save the model")
-        dialog = QFileDialog(self, title, QgsProject.instance().homePath())
-        dialog.setNameFilter(tr("Transecta models (*.json)"))
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setDefaultSuffix("json")
-        if dialog.exec() and model:
+        path = ask_for_file(self, title, tr("Transecta models"), "json")
+        if path and model:
             try:
                 with as_refusals():
-                    save_model(model, dialog.selectedFiles()[0])
+                    save_model(model, path)
             except TransectaError as error:
                 QMessageBox.warning(self, title, str(error))
-        dialog.deleteLater()

@@ -10,8 +10,8 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QWidget
 
+from ..guess import likely_fields
 from ..translation import tr
-from .guess import likely_fields
 from .widgets import add_labelled, shrinkable
 
 _FILTERS = {

@@ -23,15 +23,14 @@ from . import rasters, vectors
 
 Style = Callable[[Any], None]
 
-_MESH = {"OUTPUT_MESH": vectors.outlines}
 # By algorithm and output. Of an algorithm's rasters, the first is the one shown.
 STYLES: dict[str, dict[str, Style]] = {
     "areamean": {"OUTPUT": vectors.area_estimates},
     "crossvalidate": {"OUTPUT": vectors.residuals},
     "evaluatedesign": {"OUTPUT_SE": rasters.error},
     "hexagons": {"OUTPUT": vectors.numbered_points, "OUTPUT_CELLS": vectors.outlines},
-    "hurdlecompare": _MESH,
-    "hurdlefit": _MESH,
+    "hurdlecompare": {"OUTPUT_MESH": vectors.outlines},
+    "hurdlefit": {"OUTPUT_MESH": vectors.outlines},
     "hurdlepredict": {
         "OUTPUT": rasters.patchy_amount,
         "OUTPUT_OCCURRENCE": rasters.probability,

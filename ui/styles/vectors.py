@@ -101,34 +101,34 @@ def area_estimates(layer: QgsVectorLayer) -> None:
     )
     fill = QgsFillSymbol.createSimple({"outline_color": "#404040"})
     fill.setOpacity(0.75)
-    _graduate(layer, mean, fill)
+    renderer = _graduated(layer, mean, fill)
+    renderer.updateColorRamp(ramps.gradient(ramps.VIRIDIS))
+    layer.setRenderer(renderer)
     digits = f'1 - floor(log10("{error}"))'
     wording = QgsExpression.quotedString(tr("mean %1 (SE %2)"))
     _label(layer, f'format({wording}, round("{mean}", {digits}), round("{error}", {digits}))')
 
 
 def samples(layer: QgsVectorLayer, field: str) -> None:
-    _graduate(layer, field, _marker("white", 1.8, "255,255,255,150"))
+    """By size, which leaves colour to the map beneath."""
+    renderer = _graduated(layer, field, _marker("255,255,255,190", 1, "#1c2730"))
+    renderer.setSymbolSizes(0.7, 3.2)
+    layer.setRenderer(renderer)
 
 
 def coast(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(_pen("#7a6440", 0.7)))
 
 
-def _graduate(layer: QgsVectorLayer, field: str, symbol: QgsSymbol) -> None:
-    """Classes of equal width, so that the colours agree with those of a raster."""
+def _graduated(layer: QgsVectorLayer, field: str, symbol: QgsSymbol) -> QgsGraduatedSymbolRenderer:
     index = layer.fields().lookupField(field)
     ends = layer.minimumValue(index), layer.maximumValue(index)
     classes = QgsClassificationPrettyBreaks().classes(*ends, _CLASSES) if ends[0] < ends[1] else []
-    limits = [(each.lowerBound(), each.upperBound()) for each in classes] or [ends]
-    ramp, ranges = ramps.gradient(ramps.VIRIDIS), []
-    for place, (low, high) in enumerate(limits):
-        symbol.setColor(ramp.color(place / (len(limits) - 1) if len(limits) > 1 else 0.5))
-        label = " - ".join(dict.fromkeys(number(value, 3) for value in (low, high)))
-        ranges.append(QgsRendererRange(low, high, symbol.clone(), label))
-    renderer = QgsGraduatedSymbolRenderer(field, ranges)
-    renderer.setSourceColorRamp(ramp)
-    layer.setRenderer(renderer)
+    ranges = []
+    for limits in [(each.lowerBound(), each.upperBound()) for each in classes] or [ends]:
+        label = " - ".join(dict.fromkeys(number(value, 3) for value in limits))
+        ranges.append(QgsRendererRange(*limits, symbol.clone(), label))
+    return QgsGraduatedSymbolRenderer(field, ranges)
 
 
 def _pen(colour: str, width: float) -> QgsLineSymbol:
