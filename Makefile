@@ -4,7 +4,7 @@ SOURCE := __init__.py algorithms plugin transectstats ui
 # The plugin's modules import each other relatively, so mypy must see them inside one package.
 PACKAGE_VIEW := .mypy_cache/view
 
-.PHONY: demo test lint pytest test-matrix zip bench interface setup
+.PHONY: demo test lint pytest test-matrix zip bench interface reference strings setup
 
 demo: zip
 	@scripts/setup.sh qgis
@@ -35,6 +35,12 @@ bench:
 
 interface: setup
 	PYTHONPATH=.:tests $(PYTHON) -m support.interface
+
+reference: setup
+	PYTHONPATH=.:tests $(PYTHON) -m scripts.make_reference
+
+strings:
+	@python3 scripts/extract_strings.py translations/transecta_$(or $(LOCALE),$(error Give LOCALE=es or the like)).ts
 
 setup:
 	@scripts/setup.sh
