@@ -94,7 +94,7 @@ def add_settings(form: Form, shared_smooth_help: str) -> None:
         tr("Hyperparameters"),
         tr(
             "ccd averages over the plausible ranges and variances. mode takes the likeliest alone: "
-            "it is two to three times as fast, and its intervals are a little too narrow."
+            "it is up to twice as fast, and its intervals are a little too narrow."
         ),
         options.INTEGRATIONS,
         advanced=True,

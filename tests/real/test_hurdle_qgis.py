@@ -14,6 +14,7 @@ SDMTMB = {
     ("progressive", "occurrence"): ([(1.32, 0.85), (-2.37, 0.24), (-1.79, 0.14)], 71.1),
     ("progressive", "abundance"): ([(3.99, 0.08), (-0.53, 0.10), (-0.37, 0.07)], 17.1),
 }
+MONTHS = [(year, month) for year in (2001, 2002) for month in (1, 2, 3)]
 TOTALS = 1000 * np.array([928, 1150, 1137, 541, 745, 1077, 1060, 1079, 760])
 
 
@@ -102,8 +103,10 @@ def test_six_duck_surveys_with_effort(run, data, tmp_path):
     assert len(index) == len(read_raster(result["OUTPUT"])[0]) == 6
 
     # A whole segment is 500 m long with an Area of 0.956 km², and transects are 2 km apart.
+    # The first survey missed some, so each survey's own density is raised to the full area.
     table = np.genfromtxt(data / "nysted.csv", delimiter=",", names=True)
-    for row in index:
-        year, month = map(int, row["period"].split("/"))
-        counted = table["Count"][(table["Year"] == year) & (table["Month"] == month)].sum()
-        assert row["lower"] < counted * 0.5 * 2 / 0.956 < row["upper"]
+    surveys = [table[(table["Year"] == y) & (table["Month"] == m)] for y, m in MONTHS]
+    area = max(survey["Area"].sum() for survey in surveys) * 0.5 * 2 / 0.956
+    assert [row["period"] for row in index] == [f"{year}/{month}" for year, month in MONTHS]
+    for row, survey in zip(index, surveys):
+        assert row["lower"] < survey["Count"].sum() / survey["Area"].sum() * area < row["upper"]

@@ -7,6 +7,7 @@ never formed: each field's route applies (I + W K)^-1, and X enters by the Woodb
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cached_property
 from typing import Callable
 
@@ -78,7 +79,8 @@ class Laplace:
         self.alpha, self.eta = np.zeros(len(latent.offset)), latent.offset
         self._height = self._objective(self.alpha, self.eta)
         if start is not None:
-            self._leap_from(start)
+            with suppress(NoMode):  # a start that leads nowhere only costs time
+                self._leap_from(start)
         self._find_mode()
         self.log_evidence = self._height - self._curvature.log_det / 2
 
