@@ -5,10 +5,11 @@ import pytest
 
 @pytest.fixture
 def project(qgis_app, monkeypatch):
-    """The project, emptied afterwards. An error in a slot or a paint event fails the test."""
+    """An empty project. An error in a slot or a paint event fails the test."""
     from qgis.core import QgsProject
 
     errors = []
+    QgsProject.instance().clear()
     monkeypatch.setattr(sys, "excepthook", lambda kind, error, trace: errors.append(error))
     yield QgsProject.instance()
     QgsProject.instance().clear()

@@ -19,6 +19,7 @@ from support.desktop import (
     type_into,
     wait_until,
 )
+from support.headless import ROOT
 from support.layers import point_layer, records
 from support.surveys import simulated_survey, transect_sites
 
@@ -63,6 +64,7 @@ def test_the_fit_is_that_of_the_algorithms(tab, kelp, run):
         f"(95% interval: {lower} to {upper})."
     )
     assert tab.charts.histogram.chart.x_label.startswith("ln(density")
+    assert f"as {ess} independent ones" in (ROOT / "docs" / "tutorial.md").read_text("utf-8")
 
 
 def test_the_charts_are_painted_without_matplotlib(tab, project, monkeypatch):
@@ -96,6 +98,13 @@ def test_an_edit_redraws_the_curve_and_the_ess(tab, kelp):
 
     click(tab.editor.undo)
     assert (answer(tab), tab.model) == (fitted_sentence, fitted)
+
+
+def test_the_kernel_that_auto_chose_is_named(tab, project):
+    project.addMapLayer(small_layer())
+    choose(tab.kernel, "auto")
+    fit(tab)
+    assert tab.kernel.currentText() == tab.model.estimate.candidates[0].kernel
 
 
 def test_an_impossible_edit_leaves_no_model(tab, project):

@@ -147,6 +147,9 @@ class ModelTab(QWidget):
 
     def _show_fit(self, fitted: Fitted) -> None:
         self._fitted = fitted
+        self.kernel.blockSignals(True)  # auto gives way to the kernel that it chose
+        self.kernel.setCurrentText(fitted.model.covariance.kernel)
+        self.kernel.blockSignals(False)
         self.editor.show_fit(fitted.model.covariance, fitted.summaries.exploration.survey.ordered)
         self._apply_edit()
 

@@ -131,7 +131,7 @@ class _Axes:
 
 def _ticks(low: float, high: float, most: float) -> dict[float, str]:
     """Round values between the limits, with their labels."""
-    least = (high - low) / max(most, 2.5)
+    least = (high - low) / max(most, 3.5)
     decade = 10.0 ** math.floor(math.log10(least))
     step = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= least)
     values = (step * k for k in range(math.ceil(low / step), math.floor(high / step) + 1))
