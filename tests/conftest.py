@@ -25,10 +25,10 @@ def pytest_addoption(parser):
 
 
 def pytest_ignore_collect(collection_path, config):
-    if config.getoption("--without-qgis") and collection_path.name.startswith("test_"):
-        folder = collection_path.relative_to(ROOT / "tests").parts[0]
-        return folder not in _NUMERICAL or collection_path.stem.endswith("_qgis") or None
-    return None
+    if not config.getoption("--without-qgis") or ROOT / "tests" not in collection_path.parents:
+        return None
+    folder = collection_path.relative_to(ROOT / "tests").parts[0]
+    return folder not in _NUMERICAL or collection_path.stem.endswith("_qgis") or None
 
 
 def pytest_report_header():
