@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingContext,
     QgsProcessingOutputLayerDefinition,
+    QgsRectangle,
     QgsRenderContext,
 )
 from support.desktop import KELP, KELP_AREA
@@ -146,6 +147,14 @@ def test_areas_show_our_mean_even_beside_a_field_of_that_name(load, kelp_model):
     mean, error = map(float, re.fullmatch(r"mean (.+) \(SE (.+)\)", label).groups())
     assert (mean, error) == pytest.approx((row["mean_2"], row["mean_se"]), abs=0.051)
     assert len(colours(layer)) == 1
+
+
+def test_a_higher_mean_is_a_brighter_area(load, kelp_model):
+    bands = [(264_600, south, 265_400, south + 150) for south in (6_374_600, 6_376_600, 6_376_850)]
+    areas = memory_layer("Polygon", [QgsRectangle(*b).asWktPolygon() for b in bands], "EPSG:32719")
+    (layer,) = load("areamean", "OUTPUT", **KELP, MODEL=kelp_model, AREA=areas).values()
+    green = colours(layer)[np.argsort([row["mean"] for row in records(layer)]), 1]
+    assert green[0] < green[2] and green[0] <= green[1] <= green[2]
 
 
 def test_hurdle_maps_show_the_last_period_by_name(load, run, project, tmp_path):

@@ -84,21 +84,23 @@ class _Dresser(QgsProcessingLayerPostProcessorInterface):
         layer.triggerRepaint()
         node = (context.project() or QgsProject.instance()).layerTreeRoot().findLayer(layer.id())
         if node is not None:
+            node = _sunk(node)
             node.setItemVisibilityChecked(self._is_shown)
             node.setExpanded(False)  # the panel opens the new legend only on a change
             node.setExpanded(self._is_shown)
-            _sink(node)
 
 
-def _sink(node: QgsLayerTreeLayer) -> None:
+def _sunk(node: QgsLayerTreeLayer) -> QgsLayerTreeLayer:
     """Put lines beneath points, and surfaces beneath both, so that a map hides no sample."""
     group = node.parent()
     depths = [_depth(sibling) for sibling in group.children()]
     place = group.children().index(node)
     finer = [k for k in range(place, len(depths)) if depths[k] < depths[place]]
-    if finer:
-        group.insertChildNode(finer[-1] + 1, node.clone())
-        group.removeChildNode(node)
+    if not finer:
+        return node
+    group.insertChildNode(finer[-1] + 1, node.clone())
+    group.removeChildNode(node)
+    return group.children()[finer[-1]]
 
 
 def _depth(node: QgsLayerTreeNode) -> int:

@@ -78,11 +78,11 @@ def outlines(layer: QgsVectorLayer) -> None:
 def residuals(layer: QgsVectorLayer) -> None:
     """By standardised error, so that the colours mean the same in every survey."""
     classes = (
-        (-1e9, -2, 3.0, tr("Far below the prediction (z < -2)")),
-        (-2, -1, 2.2, tr("Below")),
-        (-1, 1, 1.6, tr("Within one standard error")),
-        (1, 2, 2.2, tr("Above")),
-        (2, 1e9, 3.0, tr("Far above the prediction (z > 2)")),
+        (-1e9, -2, 3.0, tr("Far lower: z < -2")),
+        (-2, -1, 2.2, tr("Lower")),
+        (-1, 1, 1.6, tr("As predicted")),
+        (1, 2, 2.2, tr("Higher")),
+        (2, 1e9, 3.0, tr("Far higher: z > 2")),
     )
     ranges = [
         QgsRendererRange(low, high, _marker(colour.name(), size, "#404040"), label)
@@ -99,10 +99,11 @@ def area_estimates(layer: QgsVectorLayer) -> None:
         next(name for name in names[::-1] if name.rstrip("_0123456789") == wanted)
         for wanted in ("mean", "mean_se")
     )
-    fill = QgsFillSymbol.createSimple({"outline_color": "#404040"})
+    fill = QgsFillSymbol.createSimple({"color": "#21918c", "outline_color": "#404040"})
     fill.setOpacity(0.75)
     renderer = _graduated(layer, mean, fill)
-    renderer.updateColorRamp(ramps.gradient(ramps.VIRIDIS))
+    if len(renderer.ranges()) > 1:
+        renderer.updateColorRamp(ramps.gradient(ramps.VIRIDIS))
     layer.setRenderer(renderer)
     digits = f'1 - floor(log10("{error}"))'
     wording = QgsExpression.quotedString(tr("mean %1 (SE %2)"))
