@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import astuple
 from typing import Any
 
-from ..transectstats import hurdle_choices as options
+from ..transectstats import choices
 from ..transectstats.progress import portion
 from ..ui.translation import tr
 from .common import hurdle, parameters
@@ -88,9 +88,9 @@ class HurdlePredict(Algorithm):
             "DRAWS",
             tr("Posterior draws"),
             tr("More draws give steadier intervals, and take longer."),
-            options.DEFAULT_DRAWS,
-            options.FEWEST_DRAWS,
-            options.MOST_DRAWS,
+            choices.DEFAULT_DRAWS,
+            choices.FEWEST_DRAWS,
+            choices.MOST_DRAWS,
             integer=True,
             advanced=True,
         )

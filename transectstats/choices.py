@@ -37,11 +37,18 @@ CONTIGUITIES = ("queen", "rook")
 TEST_VARIANTS = ("moran", "matheron", "geary", "lmr")
 
 STRUCTURES = ("spatial", "opportunistic", "persistent", "trend", "progressive")
+FAMILIES = ("gamma", "lognormal")
+INTEGRATIONS = ("ccd", "mode")
 
 DEFAULT_SEED = 1
 # Beyond this, or its inverse, the squares of variances overflow or vanish.
 LARGEST_MAGNITUDE = 1e50
 DEFAULT_NEIGHBOURS = 64
+
+# Of hurdle models: mesh nodes, posterior draws, and the sizes of the priors.
+DEFAULT_NODES, FEWEST_NODES, MOST_NODES = 400, 30, 20_000
+DEFAULT_DRAWS, FEWEST_DRAWS, MOST_DRAWS = 1000, 100, 10_000
+DEFAULT_FIELD_SD, DEFAULT_EFFECT_SD, DEFAULT_COEFFICIENT_SD = 3.0, 2.0, 10.0
 
 
 def require_choice(what: str, value: object, choices: Sequence[str]) -> None:

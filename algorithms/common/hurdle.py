@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPointXY
 
-from ...transectstats import hurdle_choices as options
+from ...transectstats import choices
 from ...transectstats.errors import TransectaError
 from ...ui.translation import tr
 from . import parameters
@@ -77,16 +77,16 @@ def add_settings(form: Form, shared_smooth_help: str) -> None:
         tr(
             "More nodes show smaller patches, and take longer. A warning says if there are too few."
         ),
-        options.DEFAULT_NODES,
-        options.FEWEST_NODES,
-        options.MOST_NODES,
+        choices.DEFAULT_NODES,
+        choices.FEWEST_NODES,
+        choices.MOST_NODES,
         integer=True,
     )
     form.choice(
         "FAMILY",
         tr("Distribution of positive values"),
         tr("The lognormal allows for rarer and larger catches than the gamma."),
-        options.FAMILIES,
+        choices.FAMILIES,
         advanced=True,
     )
     form.choice(
@@ -96,7 +96,7 @@ def add_settings(form: Form, shared_smooth_help: str) -> None:
             "ccd averages over the plausible ranges and variances. mode takes the likeliest alone: "
             "it is up to twice as fast, and its intervals are a little too narrow."
         ),
-        options.INTEGRATIONS,
+        choices.INTEGRATIONS,
         advanced=True,
     )
     _add_priors(form)
@@ -114,17 +114,17 @@ def _add_priors(form: Form) -> None:
         "PRIOR_FIELD_SD": (
             tr("Prior: largest likely sd of the field"),
             tr("The field's standard deviation, in log odds or logs, has a 5% chance of more."),
-            options.DEFAULT_FIELD_SD,
+            choices.DEFAULT_FIELD_SD,
         ),
         "PRIOR_EFFECT_SD": (
             tr("Prior: largest likely sd of smooth and period effects"),
             tr("Their standard deviation has a 5% chance of more. Lower it for smoother curves."),
-            options.DEFAULT_EFFECT_SD,
+            choices.DEFAULT_EFFECT_SD,
         ),
         "PRIOR_COEFFICIENT_SD": (
             tr("Prior: sd of coefficients"),
             tr("For intercepts, and for the effect of one standard deviation of a covariate."),
-            options.DEFAULT_COEFFICIENT_SD,
+            choices.DEFAULT_COEFFICIENT_SD,
         ),
     }
     for name, (label, help, default) in sizes.items():

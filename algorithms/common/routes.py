@@ -54,7 +54,7 @@ def read_tracks(job: Job, frame: Frame) -> list[Track]:
     index = shapes.features[0].fields().lookupField("transect")
     tracks: list[Track] = []
     for number, (feature, line) in enumerate(zip(shapes.features, shapes.geometries), start=1):
-        job.progress(0.0)
+        job.check()
         label = plain_value(feature[index]) if index >= 0 else None
         places = [frame.lonlat(np.array(part.coords)) for part in parts(line, "LineString")]
         tracks.append((f"Line {number if label is None else label}", places))

@@ -89,7 +89,7 @@ def _read_strata(job: Job, shapes: Shapes) -> list[Stratum]:
     )
     strata = []
     for name in dict.fromkeys(names):
-        job.progress(0.0)
+        job.check()
         members = [place for place in range(count) if names[place] == name]
         effort = None if efforts is None else _one_effort(name, efforts[members])
         strata.append(Stratum(unary_union([shapes.geometries[k] for k in members]), name, effort))

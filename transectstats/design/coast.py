@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..progress import Progress
+from ..progress import Progress, steps
 from . import plane
 from .cover import Ground, too_close
 from .rules import Rules
@@ -57,8 +57,7 @@ class Coast:
         """Lines at even steps along the baseline. ``count`` is within the capacity."""
         lines = self.candidates(length)
         free, chosen = np.ones(len(lines), dtype=bool), []
-        for done in range(count):
-            progress(done / count)
+        for done, _ in steps(range(count), progress):
             left = np.flatnonzero(free)
             if not len(left):
                 packed = self._packed(lines)

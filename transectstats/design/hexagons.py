@@ -13,7 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from ..choices import DEFAULT_SEED
 from ..errors import TransectaError
 from ..geometry import parts
-from ..progress import Progress, portion, silent
+from ..progress import Progress, portion, silent, steps
 from .route import visiting_order
 
 MOST_POINTS = 100_000
@@ -83,8 +83,7 @@ def hexagonal_sample(
         # A rectangle of two rows by one spacing tiles the lattice, as a hexagon does.
         origin = pivot + generator.random(2) * (2 * _ROW_GAP * spacing, spacing)
         rows = []
-        for done, part in enumerate(upright):
-            step = portion(progress, 0.5 * done / len(upright), 0.5 * (done + 1) / len(upright))
+        for part, step in steps(upright, portion(progress, 0.0, 0.5)):
             rows += _rows_inside(part, origin, spacing, step)
         if rows:
             break
@@ -106,17 +105,17 @@ def _rows_inside(
     if len(numbers) > _MOST_ROWS:
         raise _too_narrow()
     rows = []
-    for done, number in enumerate(numbers):
-        progress(done / len(numbers))
+    for number, _ in steps(numbers, progress):
         x, start = origin[0] + number * gap, origin[1] + number % 2 * spacing / 2
         cut = polygon.intersection(LineString([(x, south - spacing), (x, north + spacing)]))
-        steps = [
-            step
+        places = [
+            place
             for _, low, _, high in (piece.bounds for piece in parts(cut, "LineString"))
-            for step in range(*(math.ceil((end - start) / spacing) for end in (low, high)))
+            for place in range(*(math.ceil((end - start) / spacing) for end in (low, high)))
         ]
-        if steps:
-            rows.append(np.column_stack([np.full(len(steps), x), start + np.sort(steps) * spacing]))
+        if places:
+            y = start + np.sort(places) * spacing
+            rows.append(np.column_stack([np.full(len(y), x), y]))
     return rows
 
 

@@ -10,7 +10,7 @@ from shapely.geometry import Point
 from shapely.prepared import prep
 
 from ..covariance import Covariance
-from ..progress import Progress, portion
+from ..progress import Progress, portion, steps
 from . import plane
 from .bends import best_bends
 from .chains import COURSE, POSITION, SHAPE, Chains, template
@@ -105,8 +105,7 @@ class Joint:
         shares = (0.5, -0.5, 0.5, -0.5, 0.25, -0.25, 0.25, -0.25, 0.1, -0.1, 0.1, -0.1, 0.04, -0.04)
         trials = [(share, line) for share in shares for line in range(len(ends))]
         trials = trials[: affordable(self._criterion, 4e11, 0, 600)]
-        for done, (share, line) in enumerate(trials):
-            progress(done / len(trials))
+        for (share, line), _ in steps(trials, progress):
             pool, rivals = pools[draft.strata[line]], sum(draft.strata == draft.strata[line])
             place = np.abs(pool - ends[line]).sum(axis=1).argmin() + share * len(pool) / rivals
             moved = ends.copy()
@@ -163,8 +162,8 @@ class Joint:
             units[COURSE] = min(3 * stride / rules.length, 0.5) if rules.bearing is None else 0
         units[SHAPE] = min(chains.limit / 2, 0.6)
         evaluate = objective(chains, self._criterion, lambda points: self._barrier(points, strata))
-        steps = affordable(self._criterion, 1.2e9 * most, 8, most)
-        rows = descend(evaluate, rows, units, steps, _SETTLED * self._count, progress)
+        allowed = affordable(self._criterion, 1.2e9 * most, 8, most)
+        rows = descend(evaluate, rows, units, allowed, _SETTLED * self._count, progress)
         moved = _Draft(chains.trace(rows)[0], strata)
         shorter = _routed(self._region, moved, self._still)
         # With a serial part the order counts, and the lines were shaped for the old one.

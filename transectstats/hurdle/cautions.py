@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from ..hurdle_choices import FAMILIES, MOST_NODES
+from ..choices import FAMILIES, MOST_NODES
 from ..sites import Sites
 from .data import HurdleData
 from .hyper import FIELD_SD, RANGE

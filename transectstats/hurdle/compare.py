@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..choices import STRUCTURES
-from ..progress import Progress, portion, silent
+from ..progress import Progress, silent, steps
 from .data import HurdleData
 from .fit import HurdleFit, fit_hurdle
 from .laplace import NoMode
@@ -64,9 +64,8 @@ def compare_hurdles(
     """
     specs = _candidates(data, spec, structures, sharing and len(data.parts) > 1)
     fits, warnings = [], []
-    for done, each in enumerate(specs):
+    for each, step in steps(specs, progress):
         try:
-            step = portion(progress, done / len(specs), (done + 1) / len(specs))
             fits.append(fit_hurdle(data, each, step))
         except NoMode:
             warnings.append(f"The model '{each.label}' could not be fitted, and is not ranked.")

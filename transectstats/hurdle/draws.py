@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ..errors import TransectaError
-from ..progress import Progress, portion
+from ..progress import Progress, steps
 from .effects import Effect
 from .laplace import Laplace
 from .latent import LatentModel, Values, latent_models, loading
@@ -38,8 +38,7 @@ def draw_parts(
     if names != [quadrature.names for quadrature in model.quadratures]:
         raise _unusable("does not name the hyperparameters of the entry 'spec'")
     found = {}
-    for done, (latent, quadrature) in enumerate(zip(latents, model.quadratures)):
-        step = portion(progress, done / len(latents), (done + 1) / len(latents))
+    for (latent, quadrature), step in steps(list(zip(latents, model.quadratures)), progress):
         found.update(_draw_latent(latent, quadrature, pairs, random, step))
     return found
 

@@ -81,9 +81,8 @@ class FieldPrior:
     def space_precision(self) -> tuple[np.ndarray, np.ndarray]:
         """Its entries at ``Elements.pairs``, and their slopes."""
         kappa2, terms = self._kappa2, self._elements.precision_terms / (4 * math.pi)
-        return np.array([kappa2, 2, 1 / kappa2]) @ terms, np.array(
-            [-kappa2, 0, 1 / kappa2]
-        ) @ terms * 2
+        entries = np.array([kappa2, 2, 1 / kappa2]) @ terms
+        return entries, np.array([-kappa2, 0, 1 / kappa2]) @ terms * 2
 
     def time_precision(self) -> tuple[np.ndarray, np.ndarray]:
         """The tridiagonal inverse of the correlation in time, and its slope."""

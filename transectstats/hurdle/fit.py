@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from ..progress import Progress, portion, silent
+from ..progress import Progress, silent, steps
 from . import scores
 from .cautions import cautions
 from .data import HurdleData
@@ -56,10 +56,7 @@ def fit_hurdle(data: HurdleData, spec: HurdleSpec, progress: Progress = silent) 
     mesh = build_mesh(Footprint(data.xy), spec.nodes)
     progress(0.0)
     latents = latent_models(data, spec, mesh)
-    found = [
-        _infer(latent, data, spec, portion(progress, i / len(latents), (i + 1) / len(latents)))
-        for i, latent in enumerate(latents)
-    ]
+    found = [_infer(latent, data, spec, step) for latent, step in steps(latents, progress)]
     by_part = {part: each for inference in found for part, each in inference.scores.items()}
     lcpo = {part: -float(each.log_cpo.mean()) for part, each in by_part.items()}
     model = HurdleModel(

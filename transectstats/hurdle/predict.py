@@ -9,9 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..choices import DEFAULT_SEED
+from ..choices import DEFAULT_DRAWS, DEFAULT_SEED, FEWEST_DRAWS, MOST_DRAWS
 from ..errors import TransectaError
-from ..hurdle_choices import DEFAULT_DRAWS, FEWEST_DRAWS, MOST_DRAWS
 from ..progress import Progress, silent
 from .draws import PartDraws, draw_parts
 from .effects import Rows

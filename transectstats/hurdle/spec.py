@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from .. import hurdle_choices as options
+from .. import choices
 from ..choices import STRUCTURES, require_choice
 from ..errors import TransectaError
 
@@ -26,9 +26,9 @@ class HurdlePriors:
     """
 
     range: float | None = None
-    field_sd: float = options.DEFAULT_FIELD_SD
-    effect_sd: float = options.DEFAULT_EFFECT_SD
-    coefficient_sd: float = options.DEFAULT_COEFFICIENT_SD
+    field_sd: float = choices.DEFAULT_FIELD_SD
+    effect_sd: float = choices.DEFAULT_EFFECT_SD
+    coefficient_sd: float = choices.DEFAULT_COEFFICIENT_SD
 
     def __post_init__(self) -> None:
         if self.range is not None and not 0 < self.range < 1e100:
@@ -60,19 +60,19 @@ class HurdleSpec:
     smooth: tuple[str, ...] = ()
     share_field: bool = False
     shared_smooth: tuple[str, ...] = ()
-    family: str = options.FAMILIES[0]
-    nodes: int = options.DEFAULT_NODES
-    integration: str = options.INTEGRATIONS[0]
+    family: str = choices.FAMILIES[0]
+    nodes: int = choices.DEFAULT_NODES
+    integration: str = choices.INTEGRATIONS[0]
     priors: HurdlePriors = field(default_factory=HurdlePriors)
 
     def __post_init__(self) -> None:
         require_choice("structure", self.structure, STRUCTURES)
-        require_choice("family", self.family, options.FAMILIES)
-        require_choice("integration", self.integration, options.INTEGRATIONS)
-        if not options.FEWEST_NODES <= self.nodes <= options.MOST_NODES:
+        require_choice("family", self.family, choices.FAMILIES)
+        require_choice("integration", self.integration, choices.INTEGRATIONS)
+        if not choices.FEWEST_NODES <= self.nodes <= choices.MOST_NODES:
             raise TransectaError(
                 f"A mesh cannot have {self.nodes:,} nodes. "
-                f"Give {options.FEWEST_NODES} to {options.MOST_NODES:,}."
+                f"Give {choices.FEWEST_NODES} to {choices.MOST_NODES:,}."
             )
         for name in self.covariates:
             if self.covariates.count(name) > 1:
