@@ -6,10 +6,8 @@ TRANSECTA_DATA names, or from ../shared/data.
 
 from __future__ import annotations
 
-import os
 import tracemalloc
 from functools import partial
-from pathlib import Path
 from typing import Any, Callable
 
 import numpy as np
@@ -18,19 +16,14 @@ from shapely.geometry import box
 
 from transectstats import Survey, make_survey
 from transectstats.association import correlation_test
-from transectstats.ess.contiguity import polygon_neighbours
-from transectstats.ess.lattice import LatticeEss, lattice_ess
+from transectstats.ess import LatticeEss, lattice_ess, polygon_neighbours
 
+from .surveys import DATA, from_degrees
 from .timing import best_time, unit_c
-
-DATA = Path(os.environ.get("TRANSECTA_DATA", Path(__file__).parents[2] / "shared" / "data"))
-METRES_A_DEGREE = 111_200
 
 
 def real_survey(file: str, longitude: str, latitude: str, value: str, predictor: str) -> Survey:
-    table = np.genfromtxt(DATA / file, delimiter=",", names=True)
-    east = table[longitude] * np.cos(np.radians(table[latitude].mean()))
-    xy = METRES_A_DEGREE * np.column_stack([east, table[latitude]])
+    xy, table = from_degrees(file, longitude, latitude)
     return make_survey(xy, table[value], covariates={predictor: table[predictor]}, name=value)
 
 

@@ -6,20 +6,17 @@ the whole process so far, and the longest wait is the longest that a cancel coul
 
 from __future__ import annotations
 
-import os
 import resource
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
 
 from transectstats.hurdle import HurdleData, HurdleSpec, fit_hurdle, make_hurdle_data
 
 from .hurdle_surveys import simulate
+from .surveys import DATA
 from .timing import unit_c
-
-DATA = Path(os.environ.get("TRANSECTA_DATA", Path(__file__).resolve().parents[2] / "shared/data"))
 
 
 def pcod() -> tuple[HurdleData, HurdleSpec, str]:

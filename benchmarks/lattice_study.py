@@ -8,9 +8,7 @@ from __future__ import annotations
 import numpy as np
 from shapely.geometry import box
 
-from transectstats.ess.closed_forms import matrix_ess
-from transectstats.ess.contiguity import polygon_neighbours
-from transectstats.ess.lattice import lattice_ess
+from transectstats.ess import lattice_ess, matrix_ess, polygon_neighbours
 from transectstats.linalg import Cholesky
 
 REPLICATES = 500

@@ -5,7 +5,6 @@ Run as ``python -m benchmarks.layout_speed``. It needs QGIS and the folder of re
 
 from __future__ import annotations
 
-import os
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -14,9 +13,9 @@ from tests.support import headless
 from transectstats import Covariance
 from transectstats.design import Rules, plan_transect
 
+from .surveys import DATA
 from .timing import best_time, unit_c
 
-DATA = Path(os.environ.get("TRANSECTA_DATA", Path(__file__).resolve().parents[2] / "shared/data"))
 TRANSECTS, STATIONS, SPACING = 20, 25, 500.0
 KERNEL, PRACTICAL_RANGE, NUGGET_SHARE = "gaussian", 1500.0, 0.02
 
