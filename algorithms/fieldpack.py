@@ -27,7 +27,6 @@ class FieldPack(Algorithm):
     title = tr("Make a field pack")
     section = "plan"
     keywords = ("gpx", "gps", "waypoints", "route", "pdf", "print", "sheet", "boat", "navigation")
-    needs = ("numpy",)
     summary = tr(
         "Turns stations into what a crew carries: a GPX file for the GPS, a sheet to fill in, and "
         "a PDF with an overview and a map and waypoint table for each transect.\n\n"

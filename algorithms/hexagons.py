@@ -23,7 +23,7 @@ class Hexagons(Algorithm):
     title = tr("Hexagonal sample")
     section = "plan"
     keywords = ("tessellation", "systematic", "grid", "lattice", "stations", "design", "random")
-    needs = ("numpy", "shapely")
+    needs = ("numpy", "scipy", "shapely")
     summary = tr(
         "Spreads about as many points as you ask for evenly over an area, at the centres of equal "
         "hexagons. Ask for the effective sample size of an earlier survey to get much the same "

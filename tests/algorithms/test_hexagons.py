@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 from qgis.core import QgsDistanceArea, QgsProcessingException
@@ -54,3 +56,10 @@ def test_too_many_points_are_refused_and_nothing_is_written(run, tmp_path):
     with pytest.raises(QgsProcessingException, match="from 1 to 100,000"):
         run("hexagons", AREA=memory_layer("Polygon", [RING]), COUNT=1e9, OUTPUT=tmp_path / "a.gpkg")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("algorithm", ["hexagons", "fieldpack"])
+def test_without_scipy_the_planning_tools_say_so(qgis_app, monkeypatch, algorithm):
+    monkeypatch.setitem(sys.modules, "scipy", None)
+    tool = qgis_app.processingRegistry().algorithmById(f"transecta:{algorithm}")
+    assert "needs scipy" in tool.canExecute()[1]

@@ -9,7 +9,8 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from ..design.hexagons import HexagonalSample
-from ..geometry import parts
+from ..design.plane import as_xy
+from ..design.region import rings
 from ..wording import number
 from .page import BLUE, GREY, ORANGE, Report
 
@@ -58,12 +59,10 @@ def _draw(figure: Figure, sample: HexagonalSample, area: BaseGeometry) -> None:
 
     axes = figure.subplots()
     corner = np.array(area.bounds[:2])
-    polygons = parts(area, "Polygon")
-    rings = [ring for polygon in polygons for ring in (polygon.exterior, *polygon.interiors)]
     is_sparse = len(sample.xy) <= _MOST_CELLS_DRAWN
     if is_sparse:
         axes.add_collection(LineCollection(sample.cells() - corner, colors=GREY, linewidths=0.5))
-    outlines = [np.array(ring.coords)[:, :2] - corner for ring in rings]
+    outlines = [as_xy(ring) - corner for ring in rings(area)]
     axes.add_collection(LineCollection(outlines, colors=BLUE, linewidths=0.8))
     axes.plot(*(sample.xy - corner).T, ".", color=ORANGE, markersize=5 if is_sparse else 0.5)
     axes.set_aspect("equal", adjustable="datalim")
