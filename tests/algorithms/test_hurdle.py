@@ -142,6 +142,13 @@ def test_totals_keep_to_the_surveyed_area_or_warn(run, plain):
     assert "was not surveyed" in wide.warnings
 
 
+def test_a_model_with_no_time_gives_no_total_for_the_last_period(run, tmp_path):
+    report = tmp_path / "map.html"
+    result = predict(run, fit(run, tmp_path, STRUCTURE="spatial"), OUTPUT_REPORT=report)
+    assert "every period gets the same" in result.warnings
+    assert "<h1>The total of catch in a typical period" in report.read_text(encoding="utf-8")
+
+
 def test_covariate_rasters_are_needed_and_checked(run, full, tmp_path):
     with pytest.raises(QgsProcessingException, match="one for each of: depth"):
         predict(run, full)

@@ -16,6 +16,7 @@ from ..progress import Progress, silent
 from ..wording import number
 from .mesh import Footprint
 from .predict import HurdlePredictor
+from .spec import HurdleSpec
 from .summaries import TAILS
 
 Covariates = Callable[[np.ndarray], Mapping[str, np.ndarray]]
@@ -77,7 +78,7 @@ def map_hurdle(
     figures = [tally.means * units, draws.std(axis=1), *np.quantile(draws, TAILS, axis=1)]
     table = np.column_stack([*figures, tally.means / maps.cells]).tolist()
     totals = tuple(HurdleTotal(label, *row) for label, row in zip(labels, table))
-    warnings = (*tally.warnings(maps.cells, mask is not None), *_doubts(totals))
+    warnings = (*tally.warnings(maps.cells, mask is not None), *_doubts(model.spec, totals))
     return HurdleMaps(maps, totals, maps.cells * grid.cell_size**2, sample_area, warnings)
 
 
@@ -93,11 +94,8 @@ class _Tally:
         self, predictor: HurdlePredictor, covariates: Covariates | None, surveyed_only: bool
     ) -> None:
         data = predictor.model.data
-        self._predictor, self._covariates, self._surveyed_only = (
-            predictor,
-            covariates,
-            surveyed_only,
-        )
+        self._predictor, self._covariates = predictor, covariates
+        self._surveyed_only = surveyed_only
         self._footprint = Footprint(data.xy)
         self._sampled = {
             name: (min(data.covariates[name]), max(data.covariates[name]))
@@ -155,7 +153,12 @@ class _Tally:
                 )
 
 
-def _doubts(totals: tuple[HurdleTotal, ...]) -> Iterator[str]:
+def _doubts(spec: HurdleSpec, totals: tuple[HurdleTotal, ...]) -> Iterator[str]:
+    if spec.structure == "spatial" and len(totals) > 1:
+        yield (
+            "The spatial structure has no time, so every period gets the same map and total. "
+            "For the total of one period, fit another structure."
+        )
     vague = [
         each.period
         for each in totals

@@ -62,7 +62,7 @@ def draw_errors(figure: Figure, maps: Maps, xy: np.ndarray) -> None:
     west, south, east, north = maps.grid.bounds
     unit = _label(axes, max(east - west, north - south))
     extent = (0, (east - west) / unit, 0, (north - south) / unit)
-    image = axes.imshow(errors[..., 0], extent=extent, cmap="viridis", interpolation="nearest")
+    image = axes.imshow(errors[..., 0], extent=extent, cmap="magma", interpolation="nearest")
     dot = float(np.clip(40 / np.sqrt(len(xy)), 0.4, 5))
     axes.plot(*((xy - (west, south)) / unit).T, ".", color="white", markersize=dot)
     figure.colorbar(image, ax=axes, label="Standard error", shrink=0.8)

@@ -30,9 +30,9 @@ def hurdle_fit_report(fit: HurdleFit, warnings: Iterable[str] = ()) -> str:
 def hurdle_comparison_report(comparison: HurdleComparison, warnings: Iterable[str] = ()) -> str:
     best = comparison.best.model
     report = Report(f"Hurdle models of {best.data.name}", words.verdict(comparison), warnings)
-    if len(best.data.periods) > 1:
+    if len(best.data.periods) > 1 and words.has_hot_spots(best):
         report.paragraph(words.STRUCTURE_MEANINGS[best.spec.structure])
-    report.paragraph(f"{words.sharing_meaning(best)} {words.rivals(comparison)}")
+    report.paragraph(f"{words.sharing_meaning(comparison)} {words.rivals(comparison)}")
     report.heading("Ranking")
     header = ["Structure", "Shared", "WAIC", "Behind by", "Error"]
     rows = (each.row for each in comparison.ranking)
@@ -114,7 +114,9 @@ def hurdle_map_report(model: HurdleModel, result: HurdleMaps, warnings: Iterable
     has_amounts = len(data.parts) > 1
     what = f"total of {data.name}" if has_amounts else f"area occupied by {data.name}"
     unit = "" if has_amounts else f" in units of {_area(model, result.sample_area)}"
-    when = f" in {last.period}" if len(data.periods) > 1 else ""
+    when = ""
+    if len(data.periods) > 1:
+        when = " in a typical period" if model.spec.structure == "spatial" else f" in {last.period}"
     total, lower, upper = (number(_three_digits(x)) for x in (last.total, last.lower, last.upper))
     answer = f"The {what}{when} is about {total}{unit} (95% credible interval {lower} to {upper})."
     report = Report(f"Hurdle map of {data.name}: {model.spec.label}", answer, warnings)
@@ -128,8 +130,6 @@ def hurdle_map_report(model: HurdleModel, result: HurdleMaps, warnings: Iterable
     if len(data.periods) > 1:
         draw = partial(figures.draw_totals, model=model, result=result, label=what)
         report.figure(draw, "Posterior means with their 95% credible intervals.")
-        if model.spec.structure == "spatial":
-            report.paragraph("The spatial structure has no time, so all periods are the same.")
     header = ["Period", "Total", "Standard deviation", "2.5%", "97.5%", "Mean density"]
     rows = map(astuple, result.totals)
     report.table(header, [(period, *map(_three_digits, row)) for period, *row in rows])
@@ -140,15 +140,15 @@ def hurdle_map_report(model: HurdleModel, result: HurdleMaps, warnings: Iterable
         "occurrence": "The chance of a presence.",
         "density_sd": "The posterior standard deviation of the expected value.",
     }
-    labels = {
-        "density": data.name,
-        "occurrence": figures.CHANCE,
-        "density_sd": "standard deviation",
+    keys = {
+        "density": (data.name, "viridis"),
+        "occurrence": (figures.CHANCE, "viridis"),
+        "density_sd": ("standard deviation", "magma"),
     }
     for name in list(captions)[not has_amounts :]:
-        preview = result.maps.previews[name]
+        preview, (label, colours) = result.maps.previews[name], keys[name]
         draw = partial(
-            figures.draw_panels, preview=preview, periods=data.periods, label=labels[name]
+            figures.draw_panels, preview=preview, periods=data.periods, label=label, colours=colours
         )
         report.figure(draw, captions[name], (8.0, figures.panel_layout(preview)[2]))
     return report.html()

@@ -135,7 +135,9 @@ def panel_layout(preview: np.ndarray) -> tuple[int, int, float]:
     return rows, columns, min(rows * (6.8 / columns * aspect + 0.3), 3.5 + 2 * rows)
 
 
-def draw_panels(figure: Figure, preview: np.ndarray, periods: Periods, label: str) -> None:
+def draw_panels(
+    figure: Figure, preview: np.ndarray, periods: Periods, label: str, colours: str
+) -> None:
     """A map for each period, or for an even choice of them, on one colour scale."""
     from matplotlib.colors import PowerNorm
 
@@ -149,7 +151,7 @@ def draw_panels(figure: Figure, preview: np.ndarray, periods: Periods, label: st
     for axes in panels:
         axes.set_axis_off()
     for axes, period in zip(panels, shown):
-        image = axes.imshow(preview[..., period], norm=norm, interpolation="nearest")
+        image = axes.imshow(preview[..., period], cmap=colours, norm=norm, interpolation="nearest")
         axes.set_title(literal(periods.labels[period][:24]), fontsize="medium")
     extend = "neither" if is_chance else "max"
     figure.colorbar(image, ax=list(panels), label=literal(label), shrink=0.7, extend=extend)

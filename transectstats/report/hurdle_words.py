@@ -37,6 +37,10 @@ def patch_sizes(model: HurdleModel) -> str:
     return f"{opening}, in patches about {' and '.join(clauses)}."
 
 
+def has_hot_spots(model: HurdleModel) -> bool:
+    return any(has_pattern(model, part) for part in model.data.parts)
+
+
 def movement(model: HurdleModel) -> str:
     """Whether hot spots persist, drift or jump, as a clause."""
     parts = [part for part in model.data.parts if has_pattern(model, part)]
@@ -65,6 +69,9 @@ def _verb(model: HurdleModel, part: str) -> str:
 def verdict(comparison: HurdleComparison) -> str:
     """The answer of a comparison."""
     model = comparison.best.model
+    structures = {each.fit.model.spec.structure for each in comparison.ranking}
+    if len(structures) == 1 and len(model.data.periods) > 1:
+        return f"Only the {model.spec.structure} structure was fitted; under it, {movement(model)}."
     sharing = " with shared components" if model.spec.shares else ""
     doubt = ", but narrowly" if _other_readings(comparison) else ""
     return f"The {model.spec.structure} structure{sharing} fits best{doubt}: {movement(model)}."
@@ -92,13 +99,21 @@ def _other_readings(comparison: HurdleComparison) -> list[str]:
     return sorted(readings - {movement(comparison.best.model)})
 
 
-def sharing_meaning(model: HurdleModel) -> str:
+def sharing_meaning(comparison: HurdleComparison) -> str:
+    """Whether one pattern serves both parts, as far as the comparison can tell."""
+    model = comparison.best.model
     if len(model.data.parts) == 1:
         return "The values are all 0 or 1, so occurrence is modelled alone."
+    if not any(each.fit.model.spec.share_field for each in comparison.ranking):
+        return "Occurrence and abundance were modelled apart: no shared pattern was fitted."
+    if any(rival.spec.share_field != model.spec.share_field for rival in _close(comparison)):
+        return "It is open whether occurrence and abundance follow one spatial pattern or two."
     if model.spec.share_field:
         return (
             "Occurrence and abundance follow one spatial pattern, as when one process decides "
             "both; the field scale says how strongly abundance follows it."
         )
+    if not all(has_pattern(model, part) for part in model.data.parts):
+        return "Occurrence and abundance are better modelled with no shared spatial pattern."
     alike = f", but respond alike to {' and '.join(model.spec.shared_smooth)}" * model.spec.shares
     return f"Occurrence and abundance each have a spatial pattern of their own{alike}."

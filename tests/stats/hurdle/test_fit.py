@@ -15,7 +15,7 @@ from transectstats.hurdle import (
     compare_hurdles,
     fit_hurdle,
 )
-from transectstats.report.hurdle_words import rivals, verdict
+from transectstats.report.hurdle_words import rivals, sharing_meaning, verdict
 
 HAULS = hauls()
 CATCH, XY = HAULS["catch"], HAULS["xy"]
@@ -153,6 +153,18 @@ def test_sharing_wins_only_on_one_process(one_process):
         one_process,
         not one_process,
     ]
+    best, rival = comparison.ranking
+    assert ("follow one spatial pattern, as" if one_process else "of their own") in sharing_meaning(
+        comparison
+    )
+    tied = replace(comparison, ranking=(best, replace(rival, delta=1.0)))
+    assert "It is open whether" in sharing_meaning(tied)
+
+
+def test_a_comparison_claims_nothing_that_it_did_not_try():
+    comparison = compare_hurdles(as_data(HAULS), SPEC, ["spatial"], sharing=False)
+    assert verdict(comparison).startswith("Only the spatial structure was fitted")
+    assert "no shared pattern was fitted" in sharing_meaning(comparison)
 
 
 @pytest.mark.parametrize(
