@@ -156,16 +156,34 @@ def _plan_area(job: Job, campaign: Campaign, covariance: Covariance) -> Plan:
     progress = portion(job.progress, 0.05, 0.9)
     targets = [job.number("TARGET_ESS")] if job.given("TARGET_ESS") else []
     if job.given("TARGET_SE"):
-        error = job.number("TARGET_SE")
-        if not 1e-150 < error < 1e150:
-            raise TransectaError(f"{job.label('TARGET_SE')} is {error:g}. Give a value above zero.")
-        targets.append(covariance.sill / error**2)
+        targets.append(_ess_for_error(job, covariance.sill))
     if not targets:
         count = job.integer("TRANSECTS") if job.given("TRANSECTS") else _DEFAULT_TRANSECTS
         return campaign.plan(covariance, count, progress)
     if job.given("TRANSECTS"):
         job.warn([tr("The target decides the number of transects; the number given is not used.")])
     return campaign.plan_for_ess(covariance, max(targets), progress)
+
+
+def _ess_for_error(job: Job, sill: float) -> float:
+    error, label = job.number("TARGET_SE"), job.label("TARGET_SE")
+    if error <= 0:
+        raise TransectaError(f"{label} is {error:g}. Give a value above zero.")
+    if sill == 1 and not job.given("MODEL"):
+        job.warn(
+            [
+                f"With a sill of 1, {label} counts in standard deviations of one sample. For a "
+                f"target in the units of your measurements, set {job.label('SILL')}."
+            ]
+        )
+    elif error**2 >= sill:
+        job.warn(
+            [
+                f"One sample, with a standard deviation of {sill**0.5:.3g}, already meets {label}. "
+                "Check that the target is on the model's scale, after any transform."
+            ]
+        )
+    return sill / error**2
 
 
 def _numbers(plan: Plan) -> dict[str, Any]:

@@ -143,6 +143,17 @@ def test_a_target_ess_and_the_same_target_as_an_error(run):
     assert fewer["ESS"] < 16 <= by_ess["ESS"]
     assert by_error["TRANSECT_COUNT"] == by_ess["TRANSECT_COUNT"]
     assert by_error["MEAN_SE"] <= 0.5
+    assert "Target standard error" not in by_error.warnings
+
+
+@pytest.mark.parametrize(
+    ("sill", "warning"), [(None, "counts in standard deviations"), (4, "already meets")]
+)
+def test_a_target_error_in_the_wrong_units_is_questioned(run, sill, warning):
+    request = {**REQUEST, "TRANSECTS": None, "PATTERN": "straight", "SILL": sill}
+    assert (
+        warning in run("layout", AREA=polygons(square(0, 0, 2500)), TARGET_SE=5, **request).warnings
+    )
 
 
 def test_systematic_lines_cross_the_area_and_move_with_the_seed(run):
