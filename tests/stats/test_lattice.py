@@ -115,6 +115,7 @@ def test_noise_a_chequerboard_and_a_trend_are_named():
     noise = lattice_ess(neighbours, np.random.default_rng(3).standard_normal(400), model="sar")
     assert noise.ess_interval[0] < 400 < noise.ess_interval[1]
     assert "no correlation found" in noise.warnings[0]
+    assert "use the lower limit" in noise.warnings[0]
     assert "negative rho" in lattice_ess(neighbours, (x + y) % 2).warnings[0]
     assert "trend" in lattice_ess(neighbours, x + y, model="sar").warnings[0]
 

@@ -207,7 +207,8 @@ def _rho_warnings(rho: float, interval: tuple[float, float] | None) -> list[str]
     if interval and interval[0] <= 0 <= interval[1]:
         return [
             "There is no correlation found between neighbours: the interval of rho includes zero. "
-            "It is reasonable to count the polygons as independent."
+            "That does not show that there is none. To be safe, use the lower limit of the "
+            "effective sample size."
         ]
     if rho < 0:
         return [
