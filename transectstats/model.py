@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 
 from .covariance import Covariance
 from .transform import Transform
@@ -37,6 +39,7 @@ class Estimate:
     ----------
     field_name : what was measured.
     fingerprint : a digest of the fitted values, by which the same survey is known again.
+    checksum : a digest of the parameters, by which an edit to them is noticed.
     exact : whether the likelihood was exact rather than the Vecchia approximation.
     loglik : the full Gaussian log-likelihood at the estimates, on the transformed scale.
     free : names of the estimated covariance parameters.
@@ -51,6 +54,7 @@ class Estimate:
     field_name: str
     n: int
     fingerprint: str
+    checksum: str
     exact: bool
     loglik: float
     aic: float
@@ -87,6 +91,14 @@ class Model:
     def identified(self) -> bool:
         """False when the fit could not bound the reach of the correlation."""
         return self.estimate is None or self.estimate.identified
+
+    @property
+    def checksum(self) -> str:
+        """A digest of the covariance, the transform and the trend."""
+        parts = [astuple(part) for part in (self.covariance, self.transform, self.trend)]
+        # Whole numbers are read as floats, so that 0 and 0.0 have one digest.
+        plain = json.loads(json.dumps(parts), parse_int=float)
+        return hashlib.sha256(json.dumps(plain).encode()).hexdigest()[:16]
 
     def spatial_only(self) -> Model:
         """The model as fitted with no serial part or, if it was typed, with that part dropped."""

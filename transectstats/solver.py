@@ -57,6 +57,13 @@ def repeated_positions(sites: Sites) -> np.ndarray:
     return ordered[1:][(ordered[1:] == ordered[:-1]).all(axis=1)]
 
 
+def exact_copies(sites: Sites, values: np.ndarray) -> np.ndarray:
+    """Indices of samples that repeat both the position and the value of an earlier one."""
+    table = np.column_stack([values, sites.xy])
+    order = np.lexsort(table.T)
+    return order[1:][(table[order[1:]] == table[order[:-1]]).all(axis=1)]
+
+
 def refuse_repeated_positions(sites: Sites) -> None:
     """For a model with no nugget, under which two samples at one place must be equal."""
     repeats = repeated_positions(sites)

@@ -21,6 +21,10 @@ def as_precise_as(value: float, error: float) -> str:
     return number(round(value, 1 - math.floor(math.log10(error))), 12) if error else number(value)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def sample_count(value: float) -> str:
     """An effective number of samples: whole from ten up, where a decimal would be noise."""
     return number(value, 2)

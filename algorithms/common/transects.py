@@ -68,7 +68,11 @@ def read_region(job: Job) -> tuple[Region, Frame]:
     harbour = read_start(job, frame)[0] if job.given("START") else None
     if harbour:
         job.info("With an area, the start only decides which transect is visited first.")
-    return Region.of(_read_strata(job, shapes), exclusions, baseline, existing, harbour), frame
+    strata = _read_strata(job, shapes)
+    region = Region.of(strata, exclusions, baseline, existing, harbour)
+    if lost := {stratum.name for stratum in strata} - {stratum.name for stratum in region.strata}:
+        job.warn([f"Exclusion zones or other strata cover all of: {', '.join(sorted(lost))}."])
+    return region, frame
 
 
 def _read_strata(job: Job, shapes: Shapes) -> list[Stratum]:

@@ -48,12 +48,16 @@ def coarse_to_fine(xy: np.ndarray, fewest: int) -> list[np.ndarray]:
 def plan_blocks(sites: Sites, in_time: bool, progress: Progress = silent) -> list[Block]:
     """The blocks in their order of conditioning; ``in_time`` adds neighbours in sampling order."""
     subsets = coarse_to_fine(sites.xy, _FIRST_BLOCK)
+    progress(0.0)
     blocks = [Block(subsets[0], 0)]
     trees: list[cKDTree] = []
     for coarse, fine in zip(subsets, subsets[1:]):
         trees.append(cKDTree(sites.xy[coarse]))
         step = portion(progress, len(coarse) / len(sites), len(fine) / len(sites))
-        groups = list(compact_groups(sites.xy, np.setdiff1d(fine, coarse), _BLOCK))
+        groups = []
+        for group in compact_groups(sites.xy, np.setdiff1d(fine, coarse, True), _BLOCK):
+            step(0.0)
+            groups.append(group)
         far = list(zip(trees[-2::-2], subsets[len(trees) - 2 :: -2]))
         blocks += _level(sites, groups, coarse, trees[-1], far, in_time, step)
     return blocks
@@ -83,10 +87,10 @@ def _level(
     progress: Progress,
 ) -> Iterator[Block]:
     own = np.concatenate(groups)
-    own_tree = cKDTree(sites.xy[own])
+    own_tree = cKDTree(sites.xy[own], balanced_tree=False)
     turn = np.full(len(sites), -1)
     turn[own] = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
-    present = np.union1d(coarse, own)  # surveys are sorted by sampling order
+    present = np.sort(np.append(coarse, own))  # surveys are sorted by sampling order
     for number, group in enumerate(groups):
         progress(number / len(groups))
         xy = sites.xy[group]

@@ -13,13 +13,13 @@ from ..covariance import Covariance
 from ..errors import TransectaError
 from ..progress import Progress, portion, silent, steps
 from ..solver import refuse_repeated_positions
-from ..wording import number
+from ..wording import counted, number
 from .joint import Joint, preview
 from .layout import Layout
 from .placement import Placement
 from .plan import NOTABLE_ESS_LOSS, Appraisal, Plan
 from .region import Region
-from .rules import MOST_STATIONS, Rules, transects_text
+from .rules import MOST_STATIONS, Rules
 from .scores import Scores, combined_ess, score_design
 from .systematic import TooSparse, most_stations, systematic_layout
 
@@ -166,7 +166,7 @@ class Campaign:
     ) -> TransectaError:
         return TransectaError(
             f"The target, an ESS of {number(ess)}, is out of reach. The best layout tried has "
-            f"{transects_text(count)}, an ESS of {number(best)} and a standard error of "
+            f"{counted(count, 'transect')}, an ESS of {number(best)} and a standard error of "
             f"{number(math.sqrt(covariance.sill / best) if best else math.inf)}; there is room for "
             f"{self.most_transects:,} within the area and the limit of {MOST_STATIONS:,} stations. "
             "Ask for less, or use a wider spacing or a larger area."

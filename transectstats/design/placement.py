@@ -11,12 +11,12 @@ from shapely.ops import linemerge, unary_union
 from ..errors import TransectaError
 from ..geometry import parts
 from ..progress import Progress, steps
-from ..wording import number
+from ..wording import counted, number
 from .coast import Coast
 from .cover import Ground
 from .open_water import OpenWater
 from .region import Region, Stratum, edges, even_points, long_axis, vertices
-from .rules import MOST_STATIONS, Rules, transects_text
+from .rules import MOST_STATIONS, Rules
 
 Room = Union[OpenWater, Coast]
 
@@ -108,9 +108,11 @@ class Placement:
         )
         fits = []
         if self.most_transects:
-            fits.append(f"{transects_text(self.most_transects)} of {rules.stations:,} stations")
+            fits.append(
+                f"{counted(self.most_transects, 'transect')} of {rules.stations:,} stations"
+            )
         if stations > 1:
-            fits.append(f"{transects_text(counts.sum())} of {stations:,} stations")
+            fits.append(f"{counted(counts.sum(), 'transect')} of {stations:,} stations")
         elif not fits and (alone := self._longest_alone(progress)) > 1:
             fits.append(f"1 transect of {alone:,} stations")
         remedy = (
@@ -120,8 +122,8 @@ class Placement:
             + (", and check that the baseline runs along the area." if "baseline" in how else ".")
         )
         return TransectaError(
-            f"{transects_text(counts[crowded])} of {number(rules.length)} m cannot fit in {where}, "
-            f"{how}laid straight and {number(rules.least_gap)} m apart. {remedy}"
+            f"{counted(counts[crowded], 'transect')} of {number(rules.length)} m cannot fit in"
+            f" {where}, {how}laid straight and {number(rules.least_gap)} m apart. {remedy}"
             + (" Or give that stratum less effort." if name else "")
         )
 

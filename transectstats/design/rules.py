@@ -86,7 +86,3 @@ class Rules:
     def course(self) -> float | None:
         """The bearing as the plane's angle: radians anticlockwise from the x axis."""
         return None if self.bearing is None else math.radians(90 - self.bearing)
-
-
-def transects_text(count: int) -> str:
-    return f"{count:,} transect{'s' * int(count != 1)}"

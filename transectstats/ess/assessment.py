@@ -9,7 +9,7 @@ import numpy as np
 
 from ..model import Model
 from ..progress import Progress, portion, silent
-from ..solver import fit_trend, make_solver
+from ..solver import fit_trend, make_solver, repeated_positions
 from ..suitability import usage_warnings
 from ..survey import Survey
 from ..trend import TrendBasis
@@ -136,6 +136,11 @@ def effective_sample_size(
             ),
         )
 
+    if point.ess > 1.01 * count:
+        warnings += (
+            "The ESS exceeds the number of samples, as negative correlation cancels errors.",
+        )
+
     interval = ess_interval(survey, model, point, options, portion(progress, 0.35, 1.0))
     mean_se = math.sqrt(trend.covariance[0, 0])
     original: tuple[float | None, float | None] = (None, None)
@@ -172,10 +177,13 @@ def effective_sample_size(
 
 def _without_serial(
     survey: Survey, model: Model, point: PointEstimate, options: EssOptions, progress: Progress
-) -> float:
+) -> float | None:
     if not model.covariance.serial_variance:
         return point.ess
-    return sites_ess(model.spatial_only().covariance, survey.sites, options.route, progress)
+    spatial = model.spatial_only().covariance
+    if not spatial.nugget and len(repeated_positions(survey.sites)):
+        return None
+    return sites_ess(spatial, survey.sites, options.route, progress)
 
 
 def _lognormal(

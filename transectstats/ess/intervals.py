@@ -14,8 +14,7 @@ from ..covariance import Covariance
 from ..covariance.parameters import from_vector, is_serial, sill_gradient, to_vector
 from ..errors import TransectaError
 from ..fitting.climb import climb
-from ..fitting.fit import FEWEST_SAMPLES
-from ..fitting.search import Problem, find_peaks, objective
+from ..fitting.search import FEWEST_SAMPLES, Problem, find_peaks, objective
 from ..fitting.space import Space
 from ..linalg import JITTER, Cholesky
 from ..model import Estimate, Model
@@ -56,7 +55,7 @@ def ess_interval(
 ) -> Interval | None:
     """None for a model that was typed, whose uncertainty is not known."""
     estimate, method = model.estimate, options.interval
-    if estimate is None or method == "none":
+    if estimate is None or not estimate.free or method == "none":
         return None
     warnings: tuple[str, ...] = ()
     can_refit = was_fitted_to(model, survey)
@@ -69,9 +68,7 @@ def ess_interval(
         method = "profile"  # resampling a pure nugget cannot show what correlation was missed
 
     deviate = float(ndtri((1 + options.level) / 2))
-    if not estimate.free:
-        lower = upper = point.ess
-    elif method == "delta":
+    if method == "delta":
         if _is_white(model.covariance):
             return None
         spread = _delta_spread(survey.sites, model.covariance, estimate, point, progress)
@@ -101,7 +98,7 @@ def _refit(survey: Survey, model: Model, estimate: Estimate, route: str) -> tupl
     )
     base = replace(covariance, nugget=max(covariance.nugget, JITTER * problem.variance))
     signed = len(base.ar) > 1 or bool(base.ma) or base.rho < 0
-    space = Space(base, estimate.free, survey.sites, problem.variance, signed)
+    space = Space(base, estimate.free, problem.sites, problem.variance, signed)
     # With no correlation in sight, any that reaches past the survey would pass for the mean.
     return problem, space.within_survey() if _is_white(covariance) else space
 

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..errors import TransectaError
+from ..fitting import FitOptions, fit
 from ..model import Model
 from ..progress import Progress, portion, silent, steps
 from ..solver import Solver, make_solver
 from ..survey import Survey
 from ..trend import TrendBasis
+from ..wording import sample_count
+from .exact import sites_ess
 
 _LANCZOS_STEPS = 50
 
@@ -64,7 +67,7 @@ def weighted_ess(
     ):
         raise TransectaError("Give one model for each variable, all measured at the same sites.")
     roots, residuals, warnings = [], [], []
-    for (survey, model), step in steps(list(zip(surveys, models)), progress):
+    for (survey, model), step in steps(list(zip(surveys, models)), portion(progress, 0.0, 0.6)):
         solver = make_solver(model.covariance, sites, route, portion(step, 0.0, 0.3))
         roots.append(np.sqrt(model.covariance.sill) * _whitened_ones(solver, len(sites), step))
         values = model.transform.forward(survey.measured())
@@ -79,9 +82,13 @@ def weighted_ess(
             "The variables cancel each other, so their weighted sum is constant. Change the "
             "weights, or leave one variable out."
         )
+    ess = float((contributions * overlap).sum() / contributions.sum())
+    if all(model.estimate for model in models):
+        total = replace(surveys[0], values=shares @ np.array(residuals))
+        warnings += _against_own_fit(total, models[0], ess, route, portion(progress, 0.6, 1.0))
     return WeightedEss(
         len(sites),
-        float((contributions * overlap).sum() / contributions.sum()),
+        ess,
         tuple(survey.name for survey in surveys),
         shares,
         overlap.diagonal(),
@@ -91,6 +98,25 @@ def weighted_ess(
         solver.exact,
         tuple(warnings),
     )
+
+
+def _against_own_fit(
+    total: Survey, like: Model, ess: float, route: str, progress: Progress
+) -> list[str]:
+    """The formula takes the variables to be correlated alike at all scales; a fit need not."""
+    options = FitOptions(
+        like.covariance.kernel, "ar1" if like.covariance.ar else "none", route=route
+    )
+    own = sites_ess(
+        fit(total, options, progress).covariance, total.sites, route, portion(progress, 1, 1)
+    )
+    if 1 / 2 < own / ess < 2:
+        return []
+    return [
+        f"A model fitted to the weighted sum itself gives an ESS of {sample_count(own)}. The "
+        "variables are correlated differently at short and long range, which the weighted formula "
+        "does not allow for: use the lower figure."
+    ]
 
 
 def _whitened_ones(solver: Solver, count: int, progress: Progress) -> np.ndarray:

@@ -9,7 +9,7 @@ from statistics import median
 from typing import TypeVar
 
 from ..errors import TransectaError
-from ..wording import number
+from ..wording import counted, number
 from .routes import Route, Waypoint
 from .sailing import NAUTICAL_MILE, course_text, position_text
 
@@ -75,8 +75,8 @@ def _require_printable(waypoints: Sequence[Waypoint], pages: int) -> None:
 def _overview_pages(routes: Sequence[Route], first_pages: Sequence[int]) -> list[Page]:
     transit = sum(route.transit for route in routes)
     summary = (
-        f"{_counted(len(routes), 'transect')}, "
-        f"{_counted(routes[-1].waypoints[-1].seq, 'station')}: "
+        f"{counted(len(routes), 'transect')}, "
+        f"{counted(routes[-1].waypoints[-1].seq, 'station')}: "
         f"{_length(sum(route.length for route in routes))} on transect"
     ) + (f" and {_length(transit)} in transit." if transit else ".")
     columns = ("Page", "Transect", "Stations", "Length, m", "Transit", "Transit, m")
@@ -103,7 +103,7 @@ def _overview_pages(routes: Sequence[Route], first_pages: Sequence[int]) -> list
 
 def _route_pages(route: Route, everyone: Sequence[Waypoint], decimals: int) -> list[Page]:
     pieces = _split(route.waypoints)
-    summary = f"{_counted(len(route.waypoints), 'station')} over {_length(route.length)}."
+    summary = f"{counted(len(route.waypoints), 'station')} over {_length(route.length)}."
     pages = []
     for place, piece in enumerate(pieces, start=1):
         following = tuple(everyone[piece[-1].seq : piece[-1].seq + 1])
@@ -150,7 +150,3 @@ def _length(metres: float) -> str:
     if metres < NAUTICAL_MILE:
         return f"{_metres(metres)} m"
     return f"{number(metres / 1000, 3)} km ({number(metres / NAUTICAL_MILE, 3)} NM)"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -98,10 +98,21 @@ def unbounded_reach(covariance: Covariance, names: tuple[str, ...], survey: Surv
     return warnings
 
 
+def copy_warnings(copies: int) -> list[str]:
+    if not copies:
+        return []
+    return [
+        f"{copies:,} sample(s) repeat both the position and the value of another. They were left "
+        "out of the fit, but count in other results: if they are copies, delete them."
+    ]
+
+
 def design_warnings(covariance: Covariance, names: tuple[str, ...], survey: Survey) -> list[str]:
     """Warnings for parts that this survey's geometry cannot separate."""
     sites, warnings = survey.sites, []
-    is_line = len(sites.sides) == 1 or sites.sides[-2] < 0.02 * sites.sides[-1]
+    is_line = len(sites.sides) == 1 or sites.sides[-2] < min(
+        0.02 * sites.sides[-1], 5 * sites.spacing
+    )
     if "serial_variance" in names and is_line:
         warnings.append(
             "The samples lie on a single straight transect, where distance and sampling order go "

@@ -13,7 +13,7 @@ from ..covariance.parameters import SPATIAL, is_arma, is_serial
 from ..errors import TransectaError
 from ..model import Candidate, Coefficient, Estimate, Model
 from ..progress import Progress, portion, silent, steps
-from ..solver import fit_trend, make_solver, repeated_positions
+from ..solver import fit_trend, make_solver
 from ..suitability import fingerprint, value_warnings
 from ..survey import Survey
 from . import diagnosis
@@ -21,12 +21,11 @@ from .climb import Peak, climb
 from .least_squares import fit_variogram
 from .likelihood import Evaluation
 from .options import FitOptions
-from .search import Problem, find_peaks, objective
+from .search import FEWEST_SAMPLES, Problem, find_peaks, objective
 from .space import Space
 from .specification import serial_orders, specify
 from .transforms import estimate_transform
 
-FEWEST_SAMPLES = 10
 _LEVEL = 0.05
 # A part that adds less log-likelihood than this is absent.
 _NO_GAIN = 1e-3
@@ -74,7 +73,7 @@ def fit(survey: Survey, options: FitOptions | None = None, progress: Progress = 
             )
         solutions.append(_solve(problem, space, options.method, step))
     solutions.sort(key=lambda solution: solution.aic(terms))
-    best = _or_independence(problem, solutions[0])
+    best = _or_independence(problem, solutions[0], options.method, portion(progress, 0.9, 0.9))
 
     covariance, uncertainty = _settled(problem, best, options)
     model = Model(covariance, transform, options.trend)
@@ -89,6 +88,7 @@ def fit(survey: Survey, options: FitOptions | None = None, progress: Progress = 
         field_name=survey.name,
         n=len(survey),
         fingerprint=fingerprint(survey),
+        checksum=model.checksum,
         exact=problem.exact,
         loglik=at.loglik,
         aic=best.aic(terms),
@@ -105,6 +105,8 @@ def fit(survey: Survey, options: FitOptions | None = None, progress: Progress = 
         candidates=_candidates(solutions, terms),
         warnings=(
             *best.warnings,
+            *diagnosis.copy_warnings(problem.copies),
+            *options.warnings,
             *(() if best.peak.converged else (_NOT_CONVERGED,)),
             *unbounded,
             *diagnosis.design_warnings(covariance, names, survey),
@@ -153,7 +155,9 @@ def _solve(problem: Problem, space: Space, method: str, progress: Progress) -> _
     return _Solution(space, space, peak, spatial_only, diagnosis.serial_p_value(gain, freedom))
 
 
-def _or_independence(problem: Problem, solution: _Solution) -> _Solution:
+def _or_independence(
+    problem: Problem, solution: _Solution, method: str, progress: Progress
+) -> _Solution:
     """A pure nugget, unless the correlated model is significantly better.
 
     On noise, the likelihood's peak often has a faint long-range part that would halve the ESS.
@@ -167,15 +171,18 @@ def _or_independence(problem: Problem, solution: _Solution) -> _Solution:
     space = Space(base, ("nugget",), problem.sites, problem.variance)
     at = problem.likelihood.of_white_noise(base)
     white = Peak(space.vector(at.covariance), at, converged=True)
-    gain = solution.peak.at.value - white.at.value
+    # The test is of the likelihood's own peak, which a variogram fit is not.
+    top = find_peaks(problem, asked, progress)[0] if method in ("ols", "wls") else solution.peak
+    gain = top.at.value - white.at.value
     # A variance on its boundary counts as half a degree of freedom, and what shapes it as one each.
     variances = len({"partial_sill", "serial_variance"} & set(asked.names))
     if chdtrc(len(asked.names) - 1 - variances / 2, 2 * max(gain, 0.0)) < _LEVEL:
         return solution
     warning = (
         "There was no correlation found: a correlated model fits no better than chance would "
-        "allow, so the samples are treated as independent. Weak correlation may have gone unseen; "
-        "the lower limit of the effective sample size allows for it."
+        "allow, so the samples are treated as independent. That does not prove that they are. "
+        "Weak correlation, or any in a small survey, can go unseen and make errors too small: to "
+        "be safe, work with the lower limit of the effective sample size."
     )
     spatial_only = solution.spatial_only and white.at.covariance
     return replace(
@@ -200,7 +207,7 @@ def _settled(
         "nugget"
     ) == 0:
         vanished.add("nugget")
-        if not len(repeated_positions(problem.sites)):
+        if not problem.repeats:
             covariance = replace(covariance, nugget=0.0)
     if space is not asked and any(map(is_serial, asked.names)):
         serial = ("ar", "ma", "lag", "time_step", "restart")

@@ -72,3 +72,24 @@ class FitOptions:
             raise TransectaError(
                 f"The ARMA orders are {orders}. Give each from 0 to {_HIGHEST_ORDER}, not both 0."
             )
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the user should know about options that are held, or that have no effect."""
+        idle = {
+            "shift": self.shift is not None and self.transform == "none",
+            "power": self.power is not None and self.transform != "boxcox",
+            "smoothness": "smoothness" in self.fixed
+            and self.kernel not in ("matern", "cauchy", "auto"),
+        }
+        warnings = [
+            f"The {name} has no effect with this kernel and transform."
+            for name, is_idle in idle.items()
+            if is_idle
+        ]
+        held = ", ".join(name.replace("_", " ") for name in self.fixed if name != "smoothness")
+        if held:
+            warnings.append(
+                f"Results and intervals take the held values ({held}) as exactly right."
+            )
+        return warnings

@@ -12,6 +12,7 @@ from ..approximate.blocks import Block, plan_blocks, whole
 from ..linalg import NotPositiveDefinite
 from ..progress import Progress, portion, silent
 from ..routes import is_exact
+from ..solver import exact_copies, repeated_positions
 from ..survey import Survey
 from ..transform import Transform
 from ..trend import Trend, TrendBasis
@@ -19,6 +20,8 @@ from .climb import Peak, climb
 from .likelihood import Evaluation, Likelihood
 from .space import Space
 
+FEWEST_SAMPLES = 10
+_MOSTLY = 0.9
 # Above this size the starts are tried on a cheap likelihood, and only their peaks on the full one.
 _SCOUT_ABOVE = 500
 _SCOUT_BLOCKS = 100
@@ -41,6 +44,13 @@ class Problem:
         in_time: bool,
         progress: Progress = silent,
     ) -> None:
+        self.surveyed, self.repeats = survey.sites, len(repeated_positions(survey.sites))
+        copies = exact_copies(survey.sites, survey.measured()) if self.repeats else []
+        # Unless some repeats differ, copies send the likelihood to infinity at a zero nugget.
+        self.copies = len(copies) if len(copies) > _MOSTLY * self.repeats else 0
+        if self.copies:
+            survey = survey.take(np.delete(np.arange(len(survey)), copies))
+            survey.require_variation(FEWEST_SAMPLES)
         self.sites, self.basis = survey.sites, TrendBasis(trend, survey)
         self.values = transform.forward(survey.measured())
         self.exact = is_exact(self.sites, route)

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
 from ..covariance import Covariance
 from ..covariance.parameters import all_names, is_arma, is_serial
 from ..errors import TransectaError
 from ..linalg import JITTER
 from ..sites import Sites
 from ..solver import refuse_repeated_positions
+from ..suitability import time_step
 from ..survey import Survey
 from .options import FitOptions
 from .search import Problem
@@ -47,13 +46,16 @@ def specify(problem: Problem, kernel: str, orders: tuple[int, int], options: Fit
     else:
         fixed = {name: value for name, value in fixed.items() if name not in _SERIAL_NAMES}
     if fixed.get("nugget") == 0:
-        refuse_repeated_positions(problem.sites)
+        refuse_repeated_positions(problem.surveyed)
         fixed["nugget"] = JITTER * problem.variance
     base = Covariance(kernel, **{**settings, **fixed})
 
     if kernel != "matern":
         held.add("smoothness")
-    if not options.anisotropic or fixed.get("anisotropy_ratio") == 1:
+    is_anisotropic = options.anisotropic or "anisotropy_bearing" in fixed
+    if (is_anisotropic or base.anisotropy_ratio < 1) and problem.sites.xy.shape[1] != 2:
+        raise TransectaError("Anisotropy needs exactly two coordinates. Fit without it.")
+    if not is_anisotropic or fixed.get("anisotropy_ratio") == 1:
         held.add("anisotropy_ratio")
     if "anisotropy_ratio" in held and base.anisotropy_ratio == 1:
         held.add("anisotropy_bearing")
@@ -90,10 +92,10 @@ def _serial_settings(
 
 def _time_step(sites: Sites) -> float:
     """The usual time between samples, so that rho means what it does for a lag by rank."""
-    gaps = np.diff(np.unique([] if sites.elapsed is None else sites.elapsed))
-    if not len(gaps):
+    step = time_step(sites)
+    if step is None:
         raise TransectaError(
             "The serial lag is elapsed time, but the order field gives none. Choose one that holds "
             "times or numbers that run on through the survey, or count the lag by rank."
         )
-    return float(np.median(gaps))
+    return step

@@ -23,6 +23,7 @@ _FEWEST_NODES, _MOST_NODES = 2000, 250_000
 _NODES_A_SAMPLE = 4
 _NODES_IN_A_RANGE = 8
 _MOST_LATTICE_POINTS = 4e6
+_MOSTLY_UNSEEN = 0.3
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -31,7 +32,8 @@ class Stock:
     """One area's estimate on the original scale, with 95% limits.
 
     ``area`` is in square metres, ``samples`` counts those inside it, and ``unseen`` is the share
-    of it that lies beyond the practical range of every sample.
+    of it that is far from every sample: beyond the practical range, held between a tenth and a
+    quarter of the survey's diameter.
     """
 
     area: float
@@ -92,12 +94,14 @@ def area_means(
                 " square metre. If they are counts or weights per plot, give the plot's area."
             ),
         )
-    if stocks[-1].unseen > 0.5:
+    remote = sum(stock.unseen > _MOSTLY_UNSEEN for stock in stocks[: len(areas)])
+    if remote:
         warnings += (
             (
-                f"{stocks[-1].unseen:.0%} of the area is beyond the range of every sample. The"
-                " estimate there is just the survey's mean or trend, and holds only if that ground"
-                " is like it."
+                f"{remote} of the {len(areas)} polygon(s) lie largely beyond the range of every"
+                " sample. The estimate there is an extrapolation, and its error holds only if that"
+                " ground is like the surveyed ground. The field 'unseen' gives each polygon's"
+                " share."
             ),
         )
     route_note = "Exact route: every estimate uses the whole covariance matrix."
@@ -140,7 +144,9 @@ def _stock(
             "The back-transformed estimate overflows, so the transform or the trend does not suit "
             "this area. Try no transform, or a constant trend."
         )
-    unseen = float(np.mean(tree.query(nodes)[0] > reach))
+    diameter = kriging.survey.sites.diameter
+    seen = np.clip(reach if covariance.partial_sill else 0, diameter / 10, diameter / 4)
+    unseen = float(np.mean(tree.query(nodes)[0] > seen))
     mean, error, lower, upper = figures
     totals = (plots * mean, plots * error, plots * lower, plots * upper)
     return Stock(area.area, samples, *figures, *totals, unseen)

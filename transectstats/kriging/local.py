@@ -43,6 +43,7 @@ class LocalKriging:
     ) -> tuple[np.ndarray, np.ndarray]:
         """The mean and variance of a new observation at each target."""
         equations = self._equations
+        progress(0.0)
         times, sums, done = equations.times(xy), np.zeros((3, len(xy))), 0.0
         for patch in self.patches.covering(equations.covariance.reduced(xy)):
             progress(done / len(xy))

@@ -110,7 +110,7 @@ class Kriging:
                     f"{covariance.serial_variance / covariance.sill:.0%} of the variance is serial,"
                     " and the choice 'nearest' carries it to places between the transects, where"
                     " standard errors may then be too small. Cross-validate by transect, or choose"
-                    " filter."
+                    " 'filter'."
                 ),
             )
 

@@ -11,10 +11,9 @@ import numpy as np
 from ..covariance import Covariance
 from ..design.layout import Layout
 from ..design.plan import NOTABLE_ESS_LOSS, RANGE_FACTORS, WORTH_STEERING, Plan
-from ..design.rules import transects_text
 from ..design.scores import Scores
 from ..io.maps import Maps
-from ..wording import number, sample_count
+from ..wording import counted, number, sample_count
 from .design_figures import draw_errors, draw_layout, map_size
 from .page import Report
 
@@ -38,7 +37,7 @@ def layout_report(
     """``bearings`` are those of the transects, from first station to last, as a compass is set."""
     layout, scores = plan.layout, plan.scores
     answer = (
-        f"{scores.n:,} stations on {transects_text(len(layout.transects))} will carry the "
+        f"{scores.n:,} stations on {counted(len(layout.transects), 'transect')} will carry the "
         f"information of {_independent(scores.ess)}"
     )
     if scores.combined_ess != scores.ess:

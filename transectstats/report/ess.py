@@ -39,7 +39,9 @@ def ess_report(
     )
     report = Report(subject, result.sentence, warnings)
     _add_mean(report, result, model, survey)
-    no_interval = "There is no interval: the model was typed, or none was asked for."
+    no_interval = (
+        "There is no interval: it needs a model that was estimated, best from these very values."
+    )
     how = _INTERVALS[result.interval.method] if result.interval else no_interval
     report.paragraph(f"{how} {result.route_note}")
     add_model(report, model, survey, progress)
@@ -58,12 +60,23 @@ def _add_mean(report: Report, result: Assessment, model: Model, survey: Survey) 
         "With all the correlation" if result.identified else "With all the correlation (a guess)"
     )
     rows.append((label, result.ess, result.mean, result.mean_se))
+    if result.interval:
+        lower = result.interval.lower
+        rows.append(
+            (
+                "At the interval's lower limit",
+                lower,
+                None,
+                result.mean_se * (result.ess / lower) ** 0.5,
+            )
+        )
     report.table(["", "Samples' worth", "Mean", "Standard error"], rows)
     if result.identified and result.naive_se:
         report.paragraph(
-            f"The honest standard error is {number(result.mean_se / result.naive_se, 2)} times the "
-            "naive one. It is for the mean of the process that the survey sampled; for the stock "
-            "inside a given outline, use the tool 'Mean and total in areas'."
+            "Allowing for correlation, the standard error is"
+            f" {number(result.mean_se / result.naive_se, 2)} times the naive one. It is for the"
+            " mean of the process that the survey sampled; for the stock inside a given outline,"
+            " use the tool 'Mean and total in areas'."
         )
     if result.original_mean is not None and result.original_mean_se is not None:
         report.paragraph(

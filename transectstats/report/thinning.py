@@ -29,6 +29,8 @@ def thinning_sentence(result: Thinning) -> str:
         return (
             "The pilot cannot identify the range of correlation, so no thinning can be recommended."
         )
+    if len(result.rows) == 1:
+        return "There was no thinning to try: raise the largest steps."
     if not best.effort_saved:
         return (
             f"Keep every sample: each thinning loses more than {1 - result.keep:.0%} of the"

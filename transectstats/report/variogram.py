@@ -26,7 +26,7 @@ _NEAR_NORMAL = 0.985
 
 def variogram_report(found: Exploration, transform: Transform, warnings: Iterable[str]) -> str:
     name, nearest = scale_name(found.survey.name, transform), found.classical
-    share = nearest.semivariance[0] / found.values.var()
+    share = (nearest.semivariance[0] / found.values.var()) ** 0.5
     answer = (
         f"Samples about {number(nearest.distance[0], 2)} m apart differ {share:.0%} as much as two "
         "samples picked at random."

@@ -227,3 +227,17 @@ def test_thinning_keeps_every_kth_transect_and_jth_station():
     assert row.ess == pytest.approx(np.linalg.inv(correlation(KELP)[np.ix_(kept, kept)]).sum())
     assert result.recommended.n == min(row.n for row in result.rows if row.ess_kept >= 0.9) < 160
     assert "carried from each sample to the next" in result.warnings[0]
+
+
+def test_a_model_from_another_survey_says_so():
+    result = effective_sample_size(replace(SURVEY, values=4 * SURVEY.values), fit(SURVEY))
+    assert "not to these values" in result.warnings[0]
+    assert "far above the model's total sill" in result.warnings[-1]
+    timed = Model(replace(KELP, lag="time", time_step=60.0))
+    assert "same units" in effective_sample_size(SURVEY, timed).warnings[0]
+
+
+def test_the_weighted_formula_is_checked_against_a_fit_to_the_sum():
+    noise = np.random.default_rng(0).normal(0, 0.6, 160)
+    pair = [replace(SURVEY, values=SURVEY.values + sign * noise) for sign in (1, -1)]
+    assert "weighted sum itself" in weighted_ess(pair, [fit(each) for each in pair]).warnings[-1]

@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +16,9 @@ from transectstats import (
     TransectaError,
     Trend,
     fit,
+    load_model,
     make_survey,
+    save_model,
 )
 from transectstats.choices import KERNELS
 from transectstats.ess import sites_ess
@@ -265,6 +268,7 @@ def test_warnings_for_a_single_line_and_for_a_climb_cut_short(monkeypatch):
         (SCATTER.xy, np.arange(300), FitOptions(transform="log", shift=0), "shift above 0"),
         (SCATTER.xy, np.arange(300), FitOptions(serial="ar1", restart=True), "transect field"),
         (SCATTER.xy, np.arange(300), FitOptions(serial="ar1", lag="time"), "elapsed time"),
+        (SCATTER.xy[:, 0], np.arange(300), FitOptions(anisotropic=True), "two coordinates"),
         (SCATTER.xy, SCATTER.xy[:, 0], FitOptions(trend=Trend("linear")), "explains the values"),
     ],
 )
@@ -280,3 +284,41 @@ def test_a_fit_can_be_cancelled():
 
     with pytest.raises(Cancelled):
         fit(simulated_survey(KELP), progress=cancel_halfway)
+
+
+def test_a_copied_row_does_not_collapse_the_nugget():
+    survey = scattered(Covariance(nugget=0.5, partial_sill=0.5, scale=100))
+    rows = np.append(np.arange(300), 4)
+    copied = fit(make_survey(survey.sites.xy[rows], survey.values[rows]))
+    assert copied.covariance.nugget == pytest.approx(fit(survey).covariance.nugget)
+    assert "1 sample(s) repeat both" in copied.warnings[0]
+
+
+def test_skew_an_outlier_and_an_idle_option_are_named():
+    values = simulate(SPATIAL, SCATTER)
+    assert "very skewed" in fit(make_survey(SCATTER.xy, np.exp(1.5 * values))).warnings[-1]
+    values[40] = -40
+    warnings = " ".join(fit(make_survey(SCATTER.xy, values), FitOptions(shift=1)).warnings)
+    assert "The value -40 lies far" in warnings
+    assert "shift has no effect" in warnings
+
+
+def test_short_transects_along_a_coast_are_not_one_line():
+    warnings = fit(simulated_survey(sites=transect_sites(10, 15, gap=1000))).warnings
+    assert not any("single straight" in warning for warning in warnings)
+
+
+def test_a_fitted_file_that_was_edited_is_refused(tmp_path):
+    path = tmp_path / "model.json"
+    save_model(fit(simulated_survey()), path)
+    text = path.read_text()
+    for part, name, value in (
+        ("covariance", "nugget", 1),
+        ("estimate", "free", ["x"]),
+        ("estimate", "working_covariance", []),
+    ):
+        content = json.loads(text)
+        content[part][name] = value
+        path.write_text(json.dumps(content))
+        with pytest.raises(TransectaError, match=f"entry '{part}"):
+            load_model(path)

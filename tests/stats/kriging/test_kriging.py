@@ -118,5 +118,9 @@ def test_totals_scale_with_the_sample_area_and_add_up():
         < result.overall.total_se
         < first.total_se + second.total_se
     )
-    far = area_means(SURVEY, Model(KELP), [box(x + 5000, y, x + 5100, y + 100)], 20.0)
-    assert "beyond the range" in far.warnings[0]
+    for covariance in (KELP, replace(KELP, partial_sill=0), replace(KELP, scale=1e5)):
+        far = area_means(
+            SURVEY, Model(covariance), [*halves, box(x + 5000, y, x + 5100, y + 100)], 20.0
+        )
+        assert [stock.unseen for stock in far.stocks] == [0, 0, 1]
+        assert "1 of the 3 polygon(s)" in far.warnings[0]
