@@ -52,8 +52,8 @@ class _Run:
         if not options.value and (self._saved is None or options.command == "krige"):
             raise TransectaError("Name the column of measurements with --value.")
         covariates = self._saved.trend.covariates if self._saved else ()
-        roles = {role: getattr(options, role) for role in ("order", "transect", "time_of_day")}
-        names = (options.x, options.y, options.value, *roles.values(), *covariates)
+        ordering = (options.order, options.transect, options.time_of_day)
+        names = (options.x, options.y, options.value, *ordering, *covariates)
         table = read_table(options.file, list(filter(None, names)))
         xy = np.column_stack([table.numbers(options.x), table.numbers(options.y)])
         self.frame = choose_frame(xy, options.crs)
@@ -62,7 +62,9 @@ class _Run:
         self.survey = make_survey(
             self.frame.to_metres(xy),
             table.numbers(options.value) if options.value else None,
-            **{role: table.columns[name] for role, name in roles.items() if name},
+            table.columns.get(options.order),
+            table.columns.get(options.transect),
+            time_of_day=table.columns.get(options.time_of_day),
             covariates={name: table.numbers(name) for name in covariates},
             name=options.value or "value",
         )
