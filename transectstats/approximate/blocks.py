@@ -45,8 +45,13 @@ def coarse_to_fine(xy: np.ndarray, fewest: int) -> list[np.ndarray]:
     return subsets
 
 
-def plan_blocks(sites: Sites, in_time: bool, progress: Progress = silent) -> list[Block]:
-    """The blocks in their order of conditioning; ``in_time`` adds neighbours in sampling order."""
+def plan_blocks(
+    sites: Sites, in_time: bool, progress: Progress = silent, depth: int = 1
+) -> list[Block]:
+    """The blocks in their order of conditioning; ``in_time`` adds neighbours in sampling order.
+
+    ``depth`` multiplies the number of neighbours.
+    """
     subsets = coarse_to_fine(sites.xy, _FIRST_BLOCK)
     progress(0.0)
     blocks = [Block(subsets[0], 0)]
@@ -59,7 +64,7 @@ def plan_blocks(sites: Sites, in_time: bool, progress: Progress = silent) -> lis
             step(0.0)
             groups.append(group)
         far = list(zip(trees[-2::-2], subsets[len(trees) - 2 :: -2]))
-        blocks += _level(sites, groups, coarse, trees[-1], far, in_time, step)
+        blocks += _level(sites, groups, coarse, trees[-1], far, in_time, depth, step)
     return blocks
 
 
@@ -84,9 +89,10 @@ def _level(
     coarse_tree: cKDTree,
     far: list[tuple[cKDTree, np.ndarray]],
     in_time: bool,
+    depth: int,
     progress: Progress,
 ) -> Iterator[Block]:
-    own = np.concatenate(groups)
+    own, tried = np.concatenate(groups), depth * _CANDIDATES
     own_tree = cKDTree(sites.xy[own], balanced_tree=False)
     turn = np.full(len(sites), -1)
     turn[own] = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
@@ -95,9 +101,9 @@ def _level(
         progress(number / len(groups))
         xy = sites.xy[group]
         # A column of candidates for each degree of nearness, so the nearest are taken first.
-        candidates = np.empty((2 * _CANDIDATES, len(group)), dtype=np.intp)
-        candidates[::2] = coarse[coarse_tree.query(xy, _CANDIDATES)[1].T]
-        candidates[1::2] = own[own_tree.query(xy, _CANDIDATES + 1)[1].T[1:]]
+        candidates = np.empty((2 * tried, len(group)), dtype=np.intp)
+        candidates[::2] = coarse[coarse_tree.query(xy, tried)[1].T]
+        candidates[1::2] = own[own_tree.query(xy, tried + 1)[1].T[1:]]
         if in_time:
             beside = np.searchsorted(present, group) + np.array([[-1], [1], [-2], [2]])
             timely = present.take(beside, mode="clip")
@@ -107,5 +113,5 @@ def _level(
         distant = [
             index[tree.query(xy.mean(axis=0), _FROM_EACH_FAR_LEVEL)[1]] for tree, index in far
         ]
-        given = np.unique(np.concatenate([earlier[first_seen[:_NEIGHBOURS]], *distant]))
+        given = np.unique(np.concatenate([earlier[first_seen[: depth * _NEIGHBOURS]], *distant]))
         yield Block(np.concatenate([given, group]), len(given))

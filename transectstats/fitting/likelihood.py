@@ -159,7 +159,7 @@ class Likelihood:
         if self._restricted:
             value -= trend.log_det / 2
             gradient += (totals.quadratics[:, :-1, :-1] * trend_covariance).sum(axis=(1, 2)) / 2
-        mixes = np.kron(np.eye(len(gradient)), mix)
+        mixes = (np.eye(len(gradient))[:, :, None] * mix).reshape(len(gradient), len(totals.scores))
         on_trend = mixes @ totals.scores_on_columns[:, :-1]
         curvature = mixes @ totals.scores @ mixes.T - on_trend @ trend_covariance @ on_trend.T / 2
         return Evaluation(

@@ -25,6 +25,8 @@ _MOSTLY = 0.9
 # Above this size the starts are tried on a cheap likelihood, and only their peaks on the full one.
 _SCOUT_ABOVE = 500
 _SCOUT_BLOCKS = 100
+# Surveys that are not far past the exact route can afford more neighbours.
+_DEEP_UP_TO, _DEPTH = 10_000, 3
 _SCOUT_TOLERANCE = 0.02
 _TOLERANCE = 1e-6
 _TOLERANCE_WHEN_CHEAP = 1e-8
@@ -59,7 +61,8 @@ class Problem:
         self.residuals = self.basis.residuals(self.values)
         self.variance = float(self.residuals.var())
         is_small = self.exact and len(survey) <= _SCOUT_ABOVE
-        self._plan = [] if is_small else plan_blocks(self.sites, in_time, progress)
+        depth = _DEPTH if not self.exact and len(survey) <= _DEEP_UP_TO else 1
+        self._plan = [] if is_small else plan_blocks(self.sites, in_time, progress, depth)
         self.likelihood = self._over(whole(len(survey)) if self.exact else self._plan)
         exact_tolerance = _TOLERANCE_WHEN_CHEAP if is_small else _TOLERANCE
         self.tolerance = exact_tolerance if self.exact else max(1e-3, 1e-7 * len(survey))
