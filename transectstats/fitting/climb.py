@@ -18,7 +18,7 @@ _LARGEST_RADIUS = 4.0
 # A step that could still gain this much log-likelihood means that the climb stalled.
 _STALLED_GAIN = 0.05
 # In squared standard errors: a climb this near a known peak will end there.
-_SAME_PEAK = 0.25
+_SAME_PEAK = 1.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -126,15 +126,15 @@ _NOT_CONVERGED = (
 def _solve(problem: Problem, space: Space, method: str, progress: Progress) -> _Solution:
     """The best fit in the space, set beside the best with no serial part."""
 
-    def best_in(space: Space, start: float, end: float) -> Peak:
+    def best_in(space: Space, start: float, end: float, tolerance: float = 0.0) -> Peak:
         if method in ("ols", "wls"):
             return fit_variogram(problem, space, method == "wls", portion(progress, start, end))
-        return find_peaks(problem, space, portion(progress, start, end))[0]
+        return find_peaks(problem, space, portion(progress, start, end), tolerance)[0]
 
     if not space.base.serial_variance:
         return _Solution(space, space, best_in(space, 0.0, 1.0))
     nested = space.without_serial()
-    simple, peak = best_in(nested, 0.0, 0.3), best_in(space, 0.3, 1.0)
+    simple, peak = best_in(nested, 0.0, 0.3, _NO_GAIN / 4), best_in(space, 0.3, 1.0)
     spatial_only = simple.at.covariance
     if method in ("ols", "wls") or "serial_variance" not in space.names:
         return _Solution(space, space, peak, spatial_only)

@@ -28,7 +28,7 @@ _SCOUT_BLOCKS = 100
 # Surveys that are not far past the exact route can afford more neighbours.
 _DEEP_UP_TO, _DEPTH = 10_000, 3
 _SCOUT_TOLERANCE = 0.02
-_TOLERANCE = 1e-6
+_TOLERANCE = 1e-5
 _TOLERANCE_WHEN_CHEAP = 1e-8
 _WORTH_POLISHING = 4.0  # log-likelihood below the best
 
@@ -100,9 +100,11 @@ def objective(
     return evaluate
 
 
-def find_peaks(problem: Problem, space: Space, progress: Progress = silent) -> list[Peak]:
+def find_peaks(
+    problem: Problem, space: Space, progress: Progress = silent, tolerance: float = 0.0
+) -> list[Peak]:
     """The distinct peaks within reach of the best, highest first."""
-    scouting = portion(progress, 0.0, 0.4)
+    scouting, tolerance = portion(progress, 0.0, 0.4), max(tolerance, problem.tolerance)
     rough = objective(problem.scout, space, scouting)
     scouted: list[Peak] = []
     for group in space.starts() if space.names else [[np.zeros(0)]]:
@@ -117,10 +119,10 @@ def find_peaks(problem: Problem, space: Space, progress: Progress = silent) -> l
     peaks: list[Peak] = []
     for index in np.argsort(heights)[::-1]:
         if heights[index] >= max(heights) - _WORTH_POLISHING:
-            _keep(peaks, climb(full, space, scouted[index].vector, problem.tolerance, peaks))
+            _keep(peaks, climb(full, space, scouted[index].vector, tolerance, peaks))
     if space.base.shape.compact and "scale" in space.names and problem.exact:
         for start in _along_ridge(problem, space, peaks[0], polishing):
-            _keep(peaks, climb(full, space, start, problem.tolerance))
+            _keep(peaks, climb(full, space, start, tolerance))
     return peaks
 
 

@@ -115,7 +115,7 @@ class Space:
                 plans += [(ranges[1::2], 0.3, 0.0), (ranges[::2], 0.05, 0.0)]
         else:
             lasting = math.exp(-1 / math.sqrt(len(sites)))
-            plans = [(short, 0.15, lasting), (long, 0.3, 0.6), (long, 0.1, lasting)]
+            plans = [(long, 0.3, 0.6), (short, 0.3, lasting), (long, 0.3, lasting)]
             if self.signed:
                 plans.append((ranges, 0.15, -0.5))
         directions = [(1.0, 0.0)]
