@@ -1,6 +1,5 @@
 """Fixtures for the whole suite. Only tests that ask for ``run`` or ``qgis_app`` need QGIS."""
 
-import gc
 import os
 from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
@@ -56,13 +55,9 @@ def data():
 @pytest.fixture(scope="session")
 def qgis_app(tmp_path_factory):
     """Real headless QGIS with the plugin loaded as the package ``transecta``."""
-    from qgis.core import QgsProject
     from support.headless import start_qgis
 
-    yield start_qgis(tmp_path_factory.mktemp("profile"))
-    # Layers that outlive the application crash the interpreter as it exits.
-    QgsProject.instance().clear()
-    gc.collect()
+    return start_qgis(tmp_path_factory.mktemp("profile"))
 
 
 @pytest.fixture(scope="session")

@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsRenderContext,
 )
 from qgis.PyQt.QtGui import QIcon
 
@@ -79,6 +80,12 @@ class Algorithm(QgsProcessingAlgorithm):
     def canExecute(self) -> tuple[bool, str]:
         problem = self.provider().explain_missing(self.needs) if self.provider() else ""
         return not problem, problem
+
+    def prepareAlgorithm(self, *run: Any) -> bool:
+        # QGIS 3.22 keeps an ellipsoid that dies with the first thread to ask for it, as any vector
+        # writer does, and then crashes in a later run. This asks first, on the main thread.
+        QgsRenderContext()
+        return True
 
     def processAlgorithm(
         self,

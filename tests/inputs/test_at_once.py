@@ -52,6 +52,11 @@ def test_two_runs_at_once_give_what_each_gives_alone(scene, tmp_path_factory, na
         assert sorted(numbers_in(name, found)) == pytest.approx(sorted(numbers_in(name, alone)))
 
 
+def exit_status(script, folder):
+    script = f"import sys; sys.path.append({str(ROOT)!r})\n{script}"
+    return subprocess.run([sys.executable, "-c", script, folder], cwd=ROOT / "tests").returncode
+
+
 _KILLED_WHILE_MAPPING = """
 import os, signal, sys
 from pathlib import Path
@@ -69,9 +74,29 @@ attempt("krige", Scene(), log, CELL_SIZE=0.4, OUTPUT=folder / "map.tif")
 def test_a_kill_leaves_the_earlier_file_and_does_not_hinder_the_next_run(scene, clean, tmp_path):
     target = Path(attempt("krige", scene, OUTPUT=tmp_path / "map.tif")["OUTPUT"])
     earlier = target.read_bytes()
-    script = f"import sys; sys.path.append({str(ROOT)!r})\n{_KILLED_WHILE_MAPPING}"
-    killed = subprocess.run([sys.executable, "-c", script, tmp_path], cwd=ROOT / "tests")
-    assert killed.returncode == -signal.SIGKILL
+    assert exit_status(_KILLED_WHILE_MAPPING, tmp_path) == -signal.SIGKILL
     assert list(tmp_path.glob(".transecta-*/map.tif")), "it was killed while writing"
     assert target.read_bytes() == earlier
     assert attempt("krige", scene, OUTPUT=target).answer == clean("krige")
+
+
+_PRINTING_AFTER_A_THREAD_HAS_ENDED = """
+import sys
+from pathlib import Path
+from qgis.PyQt.QtCore import QThreadPool
+from inputs.test_at_once import in_background
+from support.headless import start_qgis
+from support.recipes import Scene, attempt, files, parameters
+
+folder = Path(sys.argv[1])
+start_qgis(folder / "profile")
+in_background([("hexagons", parameters("hexagons", Scene()) | files("hexagons", folder, False))])
+QThreadPool.globalInstance().waitForDone()
+for _ in range(2):
+    attempt("fieldpack", Scene(), **files("fieldpack", folder))
+"""
+
+
+def test_the_end_of_a_background_thread_does_not_crash_a_later_run(tmp_path):
+    assert exit_status(_PRINTING_AFTER_A_THREAD_HAS_ENDED, tmp_path) == 0
+    assert (tmp_path / "output_pdf.pdf").is_file()

@@ -20,10 +20,11 @@ from support.headless import import_plugin
 
 application = QgsApplication([], False, sys.argv[1])
 sys.modules.update(dict.fromkeys(sys.argv[2:]))
+before = set(sys.modules)  # QGIS 3.40 loads numpy itself
 plugin = import_plugin().classFactory(None)
 plugin.initProcessing()
 print(json.dumps({
-    "modules": [name for name, module in sys.modules.items() if module],
+    "modules": list(set(sys.modules) - before),
     "problems": {one.name(): one.canExecute()[1] for one in plugin.provider.algorithms()},
 }))
 plugin.unload()

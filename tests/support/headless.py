@@ -1,11 +1,20 @@
 """Starts real QGIS without a screen, and runs the plugin's algorithms by id."""
 
+import atexit
+import gc
 import importlib.util
 import os
 import sys
 from pathlib import Path
 
-from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedback, QgsProject
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProject,
+)
 
 ROOT = Path(__file__).resolve().parents[2]
 _alive = []
@@ -34,7 +43,16 @@ def start_qgis(profile):
     plugin = import_plugin().classFactory(None)
     plugin.initProcessing()
     _alive.extend([application, plugin])
+    atexit.register(_release)
     return application
+
+
+def _release():
+    """What outlives the application, or PROJ's context, can crash the process as it exits."""
+    QgsProject.instance().clear()
+    gc.collect()
+    QgsCoordinateTransform.invalidateCache()
+    QgsCoordinateReferenceSystem.invalidateCache()
 
 
 class Log(QgsProcessingFeedback):
