@@ -99,7 +99,7 @@ def write_simulated(folder: Path, count: int) -> Timed:
     columns = np.column_stack([survey.sites.xy, survey.values, survey.sites.rank])
     np.savetxt(table, columns, "%.2f,%.2f,%.4f,%d", header="x,y,value,seq", comments="")
     reading = ["X_POSSIBLE_NAMES=x", "Y_POSSIBLE_NAMES=y", "AUTODETECT_TYPE=YES"]
-    source = gdal.OpenEx(str(table), open_options=reading)
+    source = gdal.OpenEx(str(table), gdal.OF_VECTOR, open_options=reading)
     options = "-a_srs EPSG:32632 -lco SPATIAL_INDEX=NO"
     gdal.VectorTranslate(str(folder / f"{count}.gpkg"), source, options=options)
     return 0.0, None

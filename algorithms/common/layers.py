@@ -21,6 +21,7 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from ...transectstats.errors import TransectaError
 from ...transectstats.intake import MOST_POINTS, make_survey, require_size
 from ...transectstats.survey import Survey
+from .bulk import read_columns
 from .frame import Frame
 from .job import Job
 
@@ -94,6 +95,11 @@ def read_points(job: Job, name: str, fields: Sequence[str]) -> PointTable:
     source = job.source(name)
     _require_points(job, name, source)
     require_size(source.featureCount())
+    stored = [source.fields()[field_index(source, field)].name() for field in fields]
+    if whole := read_columns(job, name, stored):
+        xy = np.column_stack(whole[:2])
+        xy[np.isinf(xy)] = np.nan
+        return PointTable(xy, source.sourceCrs(), dict(zip(fields, whole[2:])))
     coordinates: list[float] = []
     cells: dict[str, list[Any]] = {field: [] for field in fields}
     # This loop is most of the time that reading takes, so it makes few calls and keeps no lists.
