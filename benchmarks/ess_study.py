@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -44,26 +45,32 @@ def coverage(method: str, counts: dict[str, int]) -> None:
             )
 
 
-def false_alarms(count: int) -> None:
-    """How often a part that is not there is found, at the 5% level."""
+def serial_test(count: int = 300) -> None:
     surveys = simulated_surveys(COVARIANCE.without_serial(), count, seed=2)
-    serial = [fit(survey).outputs()["SERIAL_P_VALUE"] for survey in surveys]
-    print(f"serial test: {count} true nulls, rejected {np.mean(np.less(serial, 0.05)):.1%}")
-    noise = simulated_surveys(Covariance(nugget=1.0, partial_sill=0.0), count, seed=3)
-    models = [fit(survey).covariance for survey in noise]
-    print(f"pure noise: correlation found in {np.mean([m.nugget < m.sill for m in models]):.1%}")
+    p_values = [fit(survey).outputs()["SERIAL_P_VALUE"] for survey in surveys]
+    print(f"serial test: {count} true nulls, rejected {np.mean(np.less(p_values, 0.05)):.1%}")
+
+
+def noise(count: int = 100) -> None:
+    surveys = simulated_surveys(Covariance(nugget=1.0, partial_sill=0.0), count, seed=3)
+    found = [
+        covariance.nugget < covariance.sill for covariance in (fit(s).covariance for s in surveys)
+    ]
+    print(f"pure noise: {count} surveys, correlation found in {np.mean(found):.1%}")
 
 
 def main() -> None:
+    parts = {
+        "reml": partial(coverage, "reml", {"profile": 300, "delta": 300}),
+        "plc": partial(coverage, "plc", {"profile": 300, "delta": 300}),
+        "resampling": partial(coverage, "reml", {"bootstrap": 50, "block": 50}),
+        "serial": serial_test,
+        "noise": noise,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--surveys", type=int, default=300)
-    parser.add_argument("--slow", type=int, default=60, help="surveys for the other intervals")
-    given = parser.parse_args()
-    usual = dict.fromkeys(("profile", "delta"), given.surveys)
-    coverage("reml", usual)
-    coverage("plc", usual)
-    false_alarms(given.surveys)
-    coverage("reml", {"bootstrap": given.slow, "block": given.slow})
+    parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
+    for name in parser.parse_args().parts:
+        parts[name]()
 
 
 if __name__ == "__main__":

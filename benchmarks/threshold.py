@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from functools import partial
 
-from transectstats import Assessment, EssOptions, FitOptions, Survey, effective_sample_size, fit
+from transectstats import EssOptions, FitOptions, Survey, effective_sample_size, fit
+from transectstats.ess import Assessment
 
 from .surveys import simulated_acoustic
 from .timing import best_time
@@ -18,7 +19,7 @@ def analyse(survey: Survey, route: str) -> Assessment:
 
 def main() -> None:
     print("| n | Exact, s | Approximate, s | Exact ESS | Approximate ESS |\n|--:|--:|--:|--:|--:|")
-    for count in (1000, 2000, 3000, 4000):
+    for count in (1000, 2000, 3000):
         survey = simulated_acoustic(count)
         runs = [best_time(partial(analyse, survey, route), 1) for route in ("exact", "approximate")]
         times = " | ".join(f"{seconds:.1f}" for seconds, _ in runs)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,7 +17,13 @@ from ..progress import Progress, silent
 from ..sites import Sites
 from ..solver import TrendFit
 
-_ENTRIES_AT_ONCE = 500_000
+_ENTRIES_AT_ONCE = 2_000_000
+_ENTRIES_IN_CACHE = 100_000
+_MOST_THREADS = 8
+_MANY_TARGETS = 10_000
+_LARGE_NUGGET = 0.1  # of the sill
+# Products of smaller numbers would be subnormal in single precision, which is very slow.
+_TINY = 1e-17
 
 
 def target_covariance(
@@ -64,38 +72,61 @@ class System:
         self._covariance, self._sites = equations.covariance, equations.sites
         self._trend = equations.trend
         factor = factor or Cholesky.stable(self._covariance.matrix(self._sites))
-        self._whitener = factor.inverse_lower()
+        self._whitener = factor.inverse_lower() * np.sqrt(self._covariance.sill)
         self._dual = factor.solve(np.column_stack([equations.residuals, equations.design]))
 
     def predict(
         self, xy: np.ndarray, times: Sites | None, design: np.ndarray, progress: Progress = silent
     ) -> tuple[np.ndarray, np.ndarray]:
         """The mean and variance of a new observation at each target."""
-        mean, variance = np.empty(len(xy)), np.empty(len(xy))
+        mean, variance, sill = np.empty(len(xy)), np.empty(len(xy)), self._covariance.sill
+        # Most of a map's time is the product below. A large nugget keeps the variance well above
+        # the rounding of single precision, which is all that a raster stores.
+        is_single = len(xy) >= _MANY_TARGETS and self._covariance.nugget > _LARGE_NUGGET * sill
         rows = max(_ENTRIES_AT_ONCE // len(self._sites), 256)
         for first in range(0, len(xy), rows):
             progress(first / len(xy))
             part = slice(first, first + rows)
             mean[part], white, unmet = self._terms(
-                xy[part], times and times.take(part), design[part]
+                xy[part], times and times.take(part), design[part], is_single
             )
-            from_trend = self._trend.variance_of(unmet)
-            variance[part] = (
-                self._covariance.sill - np.einsum("ij,ij->i", white, white) + from_trend
-            )
+            explained = np.einsum("ij,ij->i", white, white).astype(float)
+            variance[part] = sill * (1 - explained) + self._trend.variance_of(unmet)
         return mean, np.maximum(variance, 0.0)
 
     def signal_covariance(self, xy: np.ndarray, design: np.ndarray) -> np.ndarray:
         """The covariance of the errors in trend plus spatial part, between all the targets."""
-        _, white, unmet = self._terms(xy, None, design)
-        from_trend = unmet @ self._trend.covariance @ unmet.T
-        return self._covariance.spatial(xy, xy) - white @ white.T + from_trend
+        _, white, unmet = self._terms(xy, None, design, is_single=False)
+        explained = self._covariance.sill * (white @ white.T)
+        return (
+            self._covariance.spatial(xy, xy) - explained + unmet @ self._trend.covariance @ unmet.T
+        )
+
+    @cached_property
+    def _single_whitener(self) -> np.ndarray:
+        return np.where(np.abs(self._whitener) > _TINY, self._whitener, 0).astype(np.float32, "F")
 
     def _terms(
-        self, xy: np.ndarray, times: Sites | None, design: np.ndarray
+        self, xy: np.ndarray, times: Sites | None, design: np.ndarray, is_single: bool
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The prediction, the whitened covariances, and the trend that the weights leave unmet."""
-        shared = target_covariance(self._covariance, xy, times, self._sites)
-        projected = shared @ self._dual
-        white = blas.dtrmm(1.0, self._whitener, shared.T, lower=True, overwrite_b=True).T
+        """The prediction, the whitened correlations, and the trend that the weights leave unmet."""
+        whitener = self._single_whitener if is_single else self._whitener
+        correlation = np.empty((len(xy), len(self._sites)), whitener.dtype)
+        projected = np.empty((len(xy), self._dual.shape[1]))
+        rows = max(_ENTRIES_IN_CACHE // len(self._sites), 32)
+
+        def fill(first: int) -> None:
+            part = slice(first, first + rows)
+            shared = target_covariance(
+                self._covariance, xy[part], times and times.take(part), self._sites
+            )
+            projected[part] = shared @ self._dual
+            np.multiply(shared, 1 / self._covariance.sill, out=correlation[part])
+            correlation[part] += _TINY
+
+        firsts = range(0, len(xy), rows)
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+            list((pool.map if len(firsts) > _MOST_THREADS else map)(fill, firsts))
+        multiply = blas.strmm if is_single else blas.dtrmm
+        white = multiply(1.0, whitener, correlation.T, lower=True, overwrite_b=True).T
         return design @ self._trend.coefficients + projected[:, 0], white, design - projected[:, 1:]

@@ -124,3 +124,13 @@ def test_totals_scale_with_the_sample_area_and_add_up():
         )
         assert [stock.unseen for stock in far.stocks] == [0, 0, 1]
         assert "1 of the 3 polygon(s)" in far.warnings[0]
+
+
+@pytest.mark.parametrize("unit", [1.0, 1e-18])
+def test_a_large_map_equals_its_cells_one_by_one(unit):
+    covariance = Covariance(nugget=0.3 * unit, partial_sill=unit, scale=5.0)
+    cells = UTM_ORIGIN + np.random.default_rng(4).uniform(0, [110, 500], (30_000, 2))
+    kriging = Kriging(covariance, SURVEY)
+    whole, few = kriging.predict(cells), kriging.predict(cells[-50:])
+    assert whole.mean[-50:] == pytest.approx(few.mean, rel=1e-12)
+    assert whole.standard_error[-50:] == pytest.approx(few.standard_error, rel=1e-6, abs=0)
