@@ -4,13 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingParameterPoint
-
-from ..transectstats import choices
 from ..transectstats.errors import TransectaError
 from ..transectstats.progress import portion
 from ..ui.translation import tr
-from .common import parameters, planning
+from .common import layout_parameters, planning
 from .common.base import Algorithm
 from .common.form import Form
 from .common.job import Job
@@ -47,11 +44,11 @@ class LayOutTransects(Algorithm):
             ["polygon"],
             optional=True,
         )
-        _add_effort(form)
+        layout_parameters.add_effort(form)
         planning.add_assumed_model(form)
-        _add_surroundings(form)
-        _add_start(form)
-        _add_search(form)
+        layout_parameters.add_surroundings(form)
+        layout_parameters.add_start(form)
+        layout_parameters.add_search(form)
         form.features_output(
             "OUTPUT",
             tr("Transects"),
@@ -203,153 +200,3 @@ def _numbers(plan: Plan) -> dict[str, Any]:
         "LENGTH": plan.layout.length,
         "TRANSIT": plan.layout.transits.sum(),
     }
-
-
-def _add_start(form: Form) -> None:
-    form.add(
-        QgsProcessingParameterPoint("START", tr("Start, or harbour"), optional=True),
-        tr(
-            "With no area, the first station of a single transect. With an area, the harbour from "
-            "which the visiting order sets out."
-        ),
-    )
-    form.number(
-        "BEARING",
-        tr("Bearing (degrees)"),
-        tr(
-            "From the first station to the last, clockwise from straight up on a map in the CRS of "
-            "the area or the start. In an area, lines are run both ways, and their direction is "
-            "optimised if this is empty."
-        ),
-    )
-
-
-def _add_effort(form: Form) -> None:
-    form.number(
-        "TRANSECTS",
-        tr("Number of transects"),
-        tr(
-            "In an area, 10 if empty. A systematic pattern spends the same total of stations on "
-            "lines that run from edge to edge."
-        ),
-        minimum=1,
-        integer=True,
-    )
-    form.number(
-        "STATIONS",
-        tr("Stations on each transect"),
-        tr("A layout can have up to 4,000 stations in all."),
-        20,
-        minimum=2,
-        integer=True,
-    )
-    form.number(
-        "SPACING",
-        tr("Station spacing (m)"),
-        tr("The distance from each station to the next."),
-        100,
-        minimum=0,
-    )
-    form.choice(
-        "PATTERN",
-        tr("Pattern"),
-        tr(
-            "free optimises every turn. zigzag turns left and right by one angle, and meander "
-            "twice each way. The systematic patterns are evenly spaced from a random start."
-        ),
-        choices.PATTERNS,
-    )
-    form.number(
-        "TARGET_ESS",
-        tr("Target effective sample size"),
-        tr("In place of a number of transects: use the fewest that reach this."),
-        minimum=0,
-    )
-    form.number(
-        "TARGET_SE",
-        tr("Target standard error of the mean"),
-        tr(
-            "In place of a number of transects: use the fewest that reach this. It is on the "
-            "model's scale, so after a log transform 0.1 is about 10%."
-        ),
-        minimum=0,
-    )
-
-
-def _add_surroundings(form: Form) -> None:
-    form.field(
-        "STRATUM_FIELD",
-        tr("Stratum"),
-        tr("Polygons with one value form a stratum, which gets transects of its own, by area."),
-        layer="AREA",
-        optional=True,
-    )
-    form.field(
-        "EFFORT_FIELD",
-        tr("Effort of each stratum"),
-        tr(
-            "Weights by which transects are shared, in place of area. With no stratum field, each "
-            "polygon is a stratum."
-        ),
-        layer="AREA",
-        optional=True,
-        advanced=True,
-    )
-    form.layer(
-        "EXCLUSIONS",
-        tr("Exclusion zones"),
-        tr("Polygons that no transect may enter."),
-        ["polygon"],
-        optional=True,
-    )
-    form.layer(
-        "BASELINE",
-        tr("Baseline, such as the coast"),
-        tr("A line, such as the coast, that every transect leaves at right angles."),
-        ["line"],
-        optional=True,
-    )
-    form.layer(
-        "EXISTING",
-        tr("Existing samples"),
-        tr("Points already sampled, which the new transects complement. They count to a target."),
-        ["point"],
-        optional=True,
-    )
-
-
-def _add_search(form: Form) -> None:
-    form.number(
-        "MAX_TURN",
-        tr("Largest turn (degrees)"),
-        tr("The sharpest change of course that can be made at a station."),
-        150,
-        minimum=0,
-        maximum=180,
-        advanced=True,
-    )
-    form.number(
-        "SEPARATION",
-        tr("Least distance between transects (m)"),
-        tr("Half the station spacing if empty."),
-        minimum=0,
-        advanced=True,
-    )
-    form.choice(
-        "CRITERION",
-        tr("Criterion"),
-        tr(
-            "d_optimal makes stations as unlike as it can, which draws them to the edge. "
-            "mean_variance gives the map with the least average error."
-        ),
-        choices.CRITERIA,
-        advanced=True,
-    )
-    form.choice(
-        "OPTIMISER",
-        tr("Optimiser"),
-        tr("What finds the bends of the free pattern. annealing and powell are much slower."),
-        choices.OPTIMISERS,
-        advanced=True,
-    )
-    parameters.add_seed(form)

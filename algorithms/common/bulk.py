@@ -58,8 +58,9 @@ def _query(job: Job, path: str, table_name: str | None, fields: Sequence[str]) -
         return '"' + name.replace('"', '""') + '"'
 
     dataset = gdal.OpenEx(path, gdal.OF_VECTOR)
-    only = dataset.GetLayer(0) if dataset.GetLayerCount() == 1 else None
-    table = dataset.GetLayerByName(table_name) if table_name else only
+    if not table_name and dataset.GetLayerCount() != 1:
+        raise RuntimeError("which table is meant is not certain")
+    table = dataset.GetLayerByName(table_name) if table_name else dataset.GetLayer(0)
     shape = quoted(table.GetGeometryColumn())
     # Infinity stands for no position, since GDAL cannot type a column that starts with NULL.
     wanted = [f"COALESCE(ST_Min{axis}({shape}), 9e999)" for axis in "XY"] + [*map(quoted, fields)]

@@ -1,0 +1,160 @@
+"""The groups of parameters that say where and how transects are laid out."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingParameterPoint
+
+from ...transectstats import choices
+from ...ui.translation import tr
+from . import parameters
+from .form import Form
+
+
+def add_start(form: Form) -> None:
+    form.add(
+        QgsProcessingParameterPoint("START", tr("Start, or harbour"), optional=True),
+        tr(
+            "With no area, the first station of a single transect. With an area, the harbour from "
+            "which the visiting order sets out."
+        ),
+    )
+    form.number(
+        "BEARING",
+        tr("Bearing (degrees)"),
+        tr(
+            "From the first station to the last, clockwise from straight up on a map in the CRS of "
+            "the area or the start. In an area, lines are run both ways, and their direction is "
+            "optimised if this is empty."
+        ),
+    )
+
+
+def add_effort(form: Form) -> None:
+    form.number(
+        "TRANSECTS",
+        tr("Number of transects"),
+        tr(
+            "In an area, 10 if empty. A systematic pattern spends the same total of stations on "
+            "lines that run from edge to edge."
+        ),
+        minimum=1,
+        integer=True,
+    )
+    form.number(
+        "STATIONS",
+        tr("Stations on each transect"),
+        tr("A layout can have up to 4,000 stations in all."),
+        20,
+        minimum=2,
+        integer=True,
+    )
+    form.number(
+        "SPACING",
+        tr("Station spacing (m)"),
+        tr("The distance from each station to the next."),
+        100,
+        minimum=0,
+    )
+    form.choice(
+        "PATTERN",
+        tr("Pattern"),
+        tr(
+            "free optimises every turn. zigzag turns left and right by one angle, and meander "
+            "twice each way. The systematic patterns are evenly spaced from a random start."
+        ),
+        choices.PATTERNS,
+    )
+    form.number(
+        "TARGET_ESS",
+        tr("Target effective sample size"),
+        tr("In place of a number of transects: use the fewest that reach this."),
+        minimum=0,
+    )
+    form.number(
+        "TARGET_SE",
+        tr("Target standard error of the mean"),
+        tr(
+            "In place of a number of transects: use the fewest that reach this. It is on the "
+            "model's scale, so after a log transform 0.1 is about 10%."
+        ),
+        minimum=0,
+    )
+
+
+def add_surroundings(form: Form) -> None:
+    form.field(
+        "STRATUM_FIELD",
+        tr("Stratum"),
+        tr("Polygons with one value form a stratum, which gets transects of its own, by area."),
+        layer="AREA",
+        optional=True,
+    )
+    form.field(
+        "EFFORT_FIELD",
+        tr("Effort of each stratum"),
+        tr(
+            "Weights by which transects are shared, in place of area. With no stratum field, each "
+            "polygon is a stratum."
+        ),
+        layer="AREA",
+        optional=True,
+        advanced=True,
+    )
+    form.layer(
+        "EXCLUSIONS",
+        tr("Exclusion zones"),
+        tr("Polygons that no transect may enter."),
+        ["polygon"],
+        optional=True,
+    )
+    form.layer(
+        "BASELINE",
+        tr("Baseline, such as the coast"),
+        tr("A line, such as the coast, that every transect leaves at right angles."),
+        ["line"],
+        optional=True,
+    )
+    form.layer(
+        "EXISTING",
+        tr("Existing samples"),
+        tr("Points already sampled, which the new transects complement. They count to a target."),
+        ["point"],
+        optional=True,
+    )
+
+
+def add_search(form: Form) -> None:
+    form.number(
+        "MAX_TURN",
+        tr("Largest turn (degrees)"),
+        tr("The sharpest change of course that can be made at a station."),
+        150,
+        minimum=0,
+        maximum=180,
+        advanced=True,
+    )
+    form.number(
+        "SEPARATION",
+        tr("Least distance between transects (m)"),
+        tr("Half the station spacing if empty."),
+        minimum=0,
+        advanced=True,
+    )
+    form.choice(
+        "CRITERION",
+        tr("Criterion"),
+        tr(
+            "d_optimal makes stations as unlike as it can, which draws them to the edge. "
+            "mean_variance gives the map with the least average error."
+        ),
+        choices.CRITERIA,
+        advanced=True,
+    )
+    form.choice(
+        "OPTIMISER",
+        tr("Optimiser"),
+        tr("What finds the bends of the free pattern. annealing and powell are much slower."),
+        choices.OPTIMISERS,
+        advanced=True,
+    )
+    parameters.add_seed(form)
