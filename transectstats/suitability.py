@@ -65,8 +65,8 @@ def usage_warnings(model: Model, survey: Survey) -> tuple[str, ...]:
 
 def _variance_warnings(model: Model, survey: Survey) -> list[str]:
     values, sill = model.transform.forward(survey.measured()), model.covariance.sill
-    design = TrendBasis(model.trend, survey).matrix
-    variance = np.var(values - design @ np.linalg.lstsq(design, values, rcond=None)[0])
+    basis = TrendBasis(model.trend, survey)
+    variance = np.var(values - basis.matrix @ basis.least_squares(values))
     if variance <= _TOLERATED_VARIANCE_RATIO * sill:
         return []
     return [

@@ -59,10 +59,14 @@ class TrendBasis:
         """The (m, terms) design matrix at other places."""
         return (self._raw(xy, covariates) - self.centres) / self.spreads
 
+    def least_squares(self, values: np.ndarray) -> np.ndarray:
+        """The ordinary least-squares coefficients of the survey's values."""
+        return np.linalg.lstsq(self.matrix, values, rcond=None)[0]
+
     def residuals(self, values: np.ndarray) -> np.ndarray:
         """The survey's values less their ordinary least-squares trend."""
         centred = values - values.mean()
-        residuals = centred - self.matrix @ np.linalg.lstsq(self.matrix, centred, rcond=None)[0]
+        residuals = centred - self.matrix @ self.least_squares(centred)
         if not residuals.std() > 1e-7 * centred.std():
             raise TransectaError(
                 "The trend explains the values completely, which leaves nothing to model. "

@@ -61,7 +61,7 @@ def features(
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
     for count, feature in enumerate(source.getFeatures(request, unchecked)):
         if not count % _BATCH:
-            job.progress(0.0)
+            job.check()
         yield feature
 
 
@@ -124,7 +124,7 @@ def _plain_column(job: Job, cells: list[Any]) -> list[Any]:
     if set(map(type, cells)) <= {float, int, str}:
         return cells
     for start in range(0, len(cells), _BATCH):
-        job.progress(0.0)
+        job.check()
         cells[start : start + _BATCH] = map(plain_value, cells[start : start + _BATCH])
     return cells
 
@@ -144,7 +144,7 @@ def read_survey(
     frame = Frame.around(job, table.xy, table.crs)
     metres = np.empty_like(table.xy)
     for start in range(0, len(metres), _POINTS_A_TRANSFORM):
-        job.progress(0.0)
+        job.check()
         batch = slice(start, start + _POINTS_A_TRANSFORM)
         metres[batch] = frame.to_metres(table.xy[batch], table.crs)
     survey = make_survey(
@@ -152,7 +152,7 @@ def read_survey(
         **{role: table.columns[column] for role, column in roles.items()},
         covariates={column: table.columns[column] for column in covariates},
         name=roles.get("values", "value"),
-        progress=lambda _: job.progress(0.0),
+        progress=job.check,
     )
     job.warn(survey.warnings)
     return LayerSurvey(survey, frame, table)

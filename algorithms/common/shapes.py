@@ -63,7 +63,7 @@ def read_shapes(job: Job, name: str, kind: str = "polygon", frame: Frame | None 
 
     geometries = []
     for _, outline in kept:
-        job.progress(0.0)
+        job.check()
         if crs == frame.crs:
             geometries.append(wkb.loads(bytes(outline.asWkb())))
             continue

@@ -203,9 +203,8 @@ def _settled(
         vanished.update(SPATIAL)
     # Dropping a nugget that is still falling changes the log-likelihood by nugget times slope.
     is_spent = -1e-4 < covariance.nugget * slopes.get("nugget", 1.0) <= 0
-    if (is_spent and covariance.nugget < 1e-4 * covariance.sill) or options.fixed.get(
-        "nugget"
-    ) == 0:
+    is_held_at_zero = options.fixed.get("nugget") == 0
+    if is_held_at_zero or (is_spent and covariance.nugget < 1e-4 * covariance.sill):
         vanished.add("nugget")
         if not problem.repeats:
             covariance = replace(covariance, nugget=0.0)
@@ -230,7 +229,7 @@ def _coefficients(
     basis = problem.basis
     warnings: tuple[str, ...] = ()
     if problem.exact and covariance == at.covariance:
-        removed = np.linalg.lstsq(basis.matrix, problem.values, rcond=None)[0]
+        removed = basis.least_squares(problem.values)
         values, uncertainty = removed + at.coefficients, at.coefficient_covariance
     else:  # Vecchia's likelihood is too sure of the mean
         solver = make_solver(covariance, problem.sites, route, portion(progress, 0.0, 0.5))
