@@ -9,11 +9,11 @@ from qgis.core import QgsWkbTypes
 
 from ..transectstats.progress import portion
 from ..ui.translation import tr
-from .common import fit_parameters, parameters
-from .common.base import Algorithm
-from .common.fields import make_fields
-from .common.form import Form
-from .common.job import Job
+from .base import Algorithm
+from .forms import fit_parameters, parameters
+from .forms.form import Form
+from .job import Job
+from .writing.fields import make_fields
 
 # In the order of Stock's fields, and short enough for a shapefile.
 _COLUMNS = {
@@ -84,10 +84,10 @@ class AreaMean(Algorithm):
     def compute(self, job: Job) -> dict[str, Any]:
         from ..transectstats.kriging import area_means
         from ..transectstats.report.areas import area_report, area_sentence
-        from .common.layers import field_index, plain_value
-        from .common.models import ModelledSurvey
-        from .common.rasters import CovariateRasters
-        from .common.shapes import read_shapes
+        from .reading.layers import field_index, plain_value
+        from .reading.models import ModelledSurvey
+        from .reading.rasters import CovariateRasters
+        from .reading.shapes import read_shapes
 
         inputs = ModelledSurvey(job)
         areas = read_shapes(job, "AREA", frame=inputs.frame)

@@ -6,10 +6,10 @@ from typing import Any
 
 from ..transectstats import choices
 from ..ui.translation import tr
-from .common import parameters
-from .common.base import Algorithm
-from .common.form import Form
-from .common.job import Job
+from .base import Algorithm
+from .forms import parameters
+from .forms.form import Form
+from .job import Job
 
 
 class CorrelationTest(Algorithm):
@@ -82,7 +82,7 @@ class CorrelationTest(Algorithm):
     def compute(self, job: Job) -> dict[str, Any]:
         from ..transectstats.association import correlation_test
         from ..transectstats.report.correlation import correlation_report
-        from .common.layers import read_survey
+        from .reading.layers import read_survey
 
         variant, route = job.choice("VARIANT"), job.choice("ROUTE")
         survey = read_survey(job, job.fields("PREDICTORS")).survey

@@ -9,10 +9,10 @@ from qgis.core import QgsGeometry, QgsPointXY
 from ..transectstats import choices
 from ..transectstats.progress import portion
 from ..ui.translation import tr
-from .common import fit_parameters, parameters
-from .common.base import Algorithm
-from .common.form import Form
-from .common.job import Job
+from .base import Algorithm
+from .forms import fit_parameters, parameters
+from .forms.form import Form
+from .job import Job
 
 _COLUMNS = {
     "transect": str,
@@ -69,7 +69,7 @@ class CrossValidate(Algorithm):
     def compute(self, job: Job) -> dict[str, Any]:
         from ..transectstats.kriging.validation import cross_validate, require_folds
         from ..transectstats.report import validation
-        from .common.models import ModelledSurvey
+        from .reading.models import ModelledSurvey
 
         inputs, folds = ModelledSurvey(job), job.choice("FOLDS")
         survey = inputs.survey

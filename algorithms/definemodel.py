@@ -6,10 +6,10 @@ from typing import Any
 
 from ..transectstats import choices
 from ..ui.translation import tr
-from .common import parameters
-from .common.base import Algorithm
-from .common.form import Form
-from .common.job import Job
+from .base import Algorithm
+from .forms import parameters
+from .forms.form import Form
+from .job import Job
 
 
 class DefineModel(Algorithm):

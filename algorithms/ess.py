@@ -7,10 +7,10 @@ from typing import Any
 from ..transectstats import choices
 from ..transectstats.progress import portion
 from ..ui.translation import tr
-from .common import fit_parameters, parameters
-from .common.base import Algorithm
-from .common.form import Form
-from .common.job import Job
+from .base import Algorithm
+from .forms import fit_parameters, parameters
+from .forms.form import Form
+from .job import Job
 
 
 class Ess(Algorithm):
@@ -73,7 +73,7 @@ class Ess(Algorithm):
     def compute(self, job: Job) -> dict[str, Any]:
         from ..transectstats import EssOptions, effective_sample_size
         from ..transectstats.report.ess import ess_report
-        from .common.models import ModelledSurvey
+        from .reading.models import ModelledSurvey
 
         options = EssOptions(
             interval=job.choice("INTERVAL"),

@@ -9,10 +9,12 @@ from qgis.core import QgsWkbTypes
 from ..transectstats.errors import TransectaError
 from ..transectstats.progress import portion
 from ..ui.translation import tr
-from .common import parameters, planning
-from .common.base import Algorithm
-from .common.form import Form
-from .common.job import Job
+from .base import Algorithm
+from .forms import parameters, planning_parameters
+from .forms.form import Form
+from .job import Job
+from .reading.assumed_model import read_covariance
+from .writing.scores import score_outputs
 
 if TYPE_CHECKING:
     import numpy as np
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
     from ..transectstats.grid import Grid
     from ..transectstats.io.maps import Maps
     from ..transectstats.sites import Sites
-    from .common.frame import Frame
+    from .reading.frame import Frame
 
 
 class EvaluateDesign(Algorithm):
@@ -56,7 +58,7 @@ class EvaluateDesign(Algorithm):
             ["polygon"],
             optional=True,
         )
-        planning.add_assumed_model(form)
+        planning_parameters.add_assumed_model(form)
         parameters.add_order(form)
         parameters.add_cell_size(form)
         form.raster_output(
@@ -65,13 +67,13 @@ class EvaluateDesign(Algorithm):
             tr("The standard error of kriging a new sample, on the model's scale."),
         )
         form.report_output()
-        planning.add_score_outputs(form)
+        planning_parameters.add_score_outputs(form)
 
     def compute(self, job: Job) -> dict[str, Any]:
         from ..transectstats.design.scores import score_design
         from ..transectstats.report.design import evaluation_report
 
-        covariance = planning.read_covariance(job)
+        covariance = read_covariance(job)
         sites, frame = _read_sites(job)
         grid, mask, targets = _read_area(job, frame, sites)
         scores = score_design(covariance, sites, targets, None, portion(job.progress, 0, 0.4))
@@ -80,11 +82,11 @@ class EvaluateDesign(Algorithm):
         if job.outputs.wanted("OUTPUT_SE") or job.outputs.wanted("OUTPUT_REPORT"):
             maps = _map_errors(job, covariance, sites, grid, mask, frame)
         job.report(lambda: evaluation_report(scores, covariance, sites.xy, maps, job.warnings))
-        return planning.score_outputs(scores)
+        return score_outputs(scores)
 
 
 def _read_sites(job: Job) -> tuple[Sites, Frame]:
-    from .common.layers import read_survey
+    from .reading.layers import read_survey
 
     kind = QgsWkbTypes.geometryType(job.source("INPUT").wkbType())
     if kind == QgsWkbTypes.GeometryType.PolygonGeometry:
@@ -99,7 +101,7 @@ def _along_lines(job: Job) -> tuple[Sites, Frame]:
     job.require_packages("shapely")
     from ..transectstats.design.layout import Layout
     from ..transectstats.geometry import parts
-    from .common.shapes import read_shapes
+    from .reading.shapes import read_shapes
 
     if job.given("ORDER_FIELD") or job.given("TRANSECT_FIELD"):
         job.warn([tr("Each line is a transect, visited in the layer's order: no field is used.")])
@@ -121,7 +123,7 @@ def _read_area(job: Job, frame: Frame, sites: Sites) -> tuple[Grid, Any, np.ndar
     job.require_packages("shapely")
     from ..transectstats.design.region import Region
     from ..transectstats.geometry import contains
-    from .common.shapes import read_shapes
+    from .reading.shapes import read_shapes
 
     region = Region.of(read_shapes(job, "AREA", frame=frame).union())
     if not contains(region.area, sites.xy).any():

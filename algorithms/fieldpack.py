@@ -16,10 +16,10 @@ from qgis.PyQt.QtCore import QCoreApplication, QThread
 from ..transectstats.errors import TransectaError
 from ..transectstats.progress import portion
 from ..ui.translation import tr
-from .common import parameters
-from .common.base import Algorithm
-from .common.form import Form
-from .common.job import Job
+from .base import Algorithm
+from .forms import parameters
+from .forms.form import Form
+from .job import Job
 
 
 class FieldPack(Algorithm):
@@ -104,7 +104,7 @@ class FieldPack(Algorithm):
         from ..transectstats.fieldpack.pages import plan_pages
         from ..transectstats.fieldpack.sheet import protect_filled_sheet
         from ..ui.fieldmap import write_pdf
-        from .common.routes import read_routes, read_tracks
+        from .reading.stations import read_routes, read_tracks
 
         if sheet := job.outputs.path("OUTPUT_SHEET"):
             protect_filled_sheet(job.outputs.written["OUTPUT_SHEET"])

@@ -6,10 +6,10 @@ from typing import Any
 
 from ..transectstats.progress import portion
 from ..ui.translation import tr
-from .common import fit_parameters, parameters
-from .common.base import Algorithm
-from .common.form import Form
-from .common.job import Job
+from .base import Algorithm
+from .forms import fit_parameters, parameters
+from .forms.form import Form
+from .job import Job
 
 
 class Fit(Algorithm):
@@ -57,7 +57,7 @@ class Fit(Algorithm):
     def compute(self, job: Job) -> dict[str, Any]:
         from ..transectstats import save_model
         from ..transectstats.report.fit import model_report, model_sentence
-        from .common.models import ModelledSurvey
+        from .reading.models import ModelledSurvey
 
         inputs = ModelledSurvey(job)
         model = inputs.model(portion(job.progress, 0.0, 0.95))

@@ -8,14 +8,14 @@ from qgis.core import QgsGeometry, QgsLineString, QgsPoint, QgsPolygon
 
 from ..transectstats.progress import portion
 from ..ui.translation import tr
-from .common import parameters
-from .common.base import Algorithm
-from .common.form import Form
-from .common.job import Job
+from .base import Algorithm
+from .forms import parameters
+from .forms.form import Form
+from .job import Job
 
 if TYPE_CHECKING:
     from ..transectstats.design.hexagons import HexagonalSample
-    from .common.frame import Frame
+    from .reading.frame import Frame
 
 
 class Hexagons(Algorithm):
@@ -74,7 +74,7 @@ class Hexagons(Algorithm):
     def compute(self, job: Job) -> dict[str, Any]:
         from ..transectstats.design.hexagons import hexagonal_sample
         from ..transectstats.report.hexagons import hexagons_report
-        from .common.shapes import read_shapes
+        from .reading.shapes import read_shapes
 
         shapes = read_shapes(job, "AREA")
         area, count = shapes.union(), job.integer("COUNT")

@@ -9,10 +9,12 @@ from qgis.core import QgsProcessingParameterEnum
 from ..transectstats.choices import STRUCTURES
 from ..transectstats.progress import portion
 from ..ui.translation import tr
-from .common import hurdle
-from .common.base import Algorithm
-from .common.form import Form
-from .common.job import Job
+from .base import Algorithm
+from .forms import hurdle_parameters
+from .forms.form import Form
+from .job import Job
+from .reading import hurdle_inputs
+from .writing.hurdle_outputs import write_model
 
 _SCORES = ("waic", "delta_waic", "delta_se", "lcpo_occurrence", "lcpo_abundance")
 _COLUMNS = {"rank": int, "structure": str, "shared": str, **dict.fromkeys(_SCORES, float)}
@@ -22,7 +24,7 @@ class HurdleCompare(Algorithm):
     key = "hurdlecompare"
     title = tr("Compare hurdle models")
     section = "hurdle"
-    keywords = (*hurdle.KEYWORDS, "waic", "model selection", "hot spots", "persistence")
+    keywords = (*hurdle_parameters.KEYWORDS, "waic", "model selection", "hot spots", "persistence")
     summary = tr(
         "Do hot spots persist, drift or jump? Fits each spatio-temporal structure, with and "
         "without effects shared by occurrence and abundance, and ranks the models by how well "
@@ -32,7 +34,7 @@ class HurdleCompare(Algorithm):
     )
 
     def declare(self, form: Form) -> None:
-        hurdle.add_samples(form)
+        hurdle_parameters.add_samples(form)
         form.add(
             QgsProcessingParameterEnum(
                 "STRUCTURES",
@@ -52,14 +54,16 @@ class HurdleCompare(Algorithm):
             default=True,
             advanced=True,
         )
-        hurdle.add_settings(form, tr("The smooth covariates to try sharing. Left empty, all."))
+        hurdle_parameters.add_settings(
+            form, tr("The smooth covariates to try sharing. Left empty, all.")
+        )
         form.features_output(
             "OUTPUT",
             tr("Ranking"),
             tr("The models from best to worst, with their scores."),
             "table",
         )
-        hurdle.add_model_outputs(form)
+        hurdle_parameters.add_model_outputs(form)
         form.text_outputs(BEST_STRUCTURE=tr("Best structure"), VERDICT=tr("What it means"))
 
     def compute(self, job: Job) -> dict[str, Any]:
@@ -67,8 +71,8 @@ class HurdleCompare(Algorithm):
         from ..transectstats.report.hurdle import hurdle_comparison_report
         from ..transectstats.report.hurdle_words import rivals, verdict
 
-        spec = hurdle.read_spec(job)
-        data, frame = hurdle.read_samples(job, spec)
+        spec = hurdle_inputs.read_spec(job)
+        data, frame = hurdle_inputs.read_samples(job, spec)
         structures = (
             job.read("EnumStrings", "STRUCTURES") if job.given("STRUCTURES") else STRUCTURES
         )
@@ -80,6 +84,6 @@ class HurdleCompare(Algorithm):
         job.info(f"{verdict(comparison)} {rivals(comparison)}")
         rows = ((rank, *each.row) for rank, each in enumerate(comparison.ranking, start=1))
         job.outputs.table("OUTPUT", _COLUMNS, rows)
-        results = hurdle.write_model(job, best, frame)
+        results = write_model(job, best, frame)
         job.report(lambda: hurdle_comparison_report(comparison, job.warnings))
         return {**results, "BEST_STRUCTURE": best.spec.structure, "VERDICT": verdict(comparison)}

@@ -10,17 +10,19 @@ from qgis.core import QgsProcessingParameterEnum
 from ..transectstats.choices import STRUCTURES
 from ..transectstats.progress import portion
 from ..ui.translation import tr
-from .common import hurdle
-from .common.base import Algorithm
-from .common.form import Form
-from .common.job import Job
+from .base import Algorithm
+from .forms import hurdle_parameters
+from .forms.form import Form
+from .job import Job
+from .reading import hurdle_inputs
+from .writing.hurdle_outputs import write_model
 
 
 class HurdleFit(Algorithm):
     key = "hurdlefit"
     title = tr("Fit a hurdle model")
     section = "hurdle"
-    keywords = (*hurdle.KEYWORDS, "spatio-temporal", "species distribution")
+    keywords = (*hurdle_parameters.KEYWORDS, "spatio-temporal", "species distribution")
     summary = tr(
         "For surveys in which many samples are zero. Models in two parts where the species occurs "
         "and how much there is where it does, over space and from survey to survey.\n\n"
@@ -29,7 +31,7 @@ class HurdleFit(Algorithm):
     )
 
     def declare(self, form: Form) -> None:
-        hurdle.add_samples(form)
+        hurdle_parameters.add_samples(form)
         form.add(
             QgsProcessingParameterEnum(
                 "STRUCTURE", tr("Structure"), STRUCTURES, optional=True, usesStaticStrings=True
@@ -46,22 +48,22 @@ class HurdleFit(Algorithm):
             tr("Occurrence and abundance share one spatial pattern"),
             tr("Tick this if the species is more often found where it is more abundant."),
         )
-        hurdle.add_settings(
+        hurdle_parameters.add_settings(
             form, tr("Smooth covariates whose curve has one shape for occurrence and abundance.")
         )
-        hurdle.add_model_outputs(form)
+        hurdle_parameters.add_model_outputs(form)
 
     def compute(self, job: Job) -> dict[str, Any]:
         from ..transectstats.hurdle import fit_hurdle
         from ..transectstats.report.hurdle import hurdle_fit_report
 
-        spec = hurdle.read_spec(job)
-        data, frame = hurdle.read_samples(job, spec)
+        spec = hurdle_inputs.read_spec(job)
+        data, frame = hurdle_inputs.read_samples(job, spec)
         usual = "progressive" if len(data.periods) > 1 else "spatial"
         structure = job.choice("STRUCTURE") if job.given("STRUCTURE") else usual
         spec = replace(spec, structure=structure, share_field=job.flag("SHARE_FIELD"))
         job.info(f"Fitting {len(data):,} samples in {len(data.periods)} period(s): {spec.label}.")
         fit = fit_hurdle(data, spec, portion(job.progress, 0.0, 0.95))
-        results = hurdle.write_model(job, fit.model, frame)
+        results = write_model(job, fit.model, frame)
         job.report(lambda: hurdle_fit_report(fit, job.warnings))
         return results

@@ -8,10 +8,11 @@ from typing import Any
 from ..transectstats import choices
 from ..transectstats.progress import portion
 from ..ui.translation import tr
-from .common import hurdle, parameters
-from .common.base import Algorithm
-from .common.form import Form
-from .common.job import Job
+from .base import Algorithm
+from .forms import hurdle_parameters, parameters
+from .forms.form import Form
+from .job import Job
+from .reading import hurdle_inputs
 
 # Each raster's surface, label and help, and whether it is made by default.
 _RASTERS = {
@@ -60,7 +61,7 @@ class HurdlePredict(Algorithm):
     key = "hurdlepredict"
     title = tr("Map a hurdle model")
     section = "hurdle"
-    keywords = (*hurdle.KEYWORDS, "predict", "index", "biomass", "total", "raster")
+    keywords = (*hurdle_parameters.KEYWORDS, "predict", "index", "biomass", "total", "raster")
     summary = tr(
         "Maps a fitted hurdle model, with a raster band for each period, and totals the density "
         "by period with 95% credible intervals.\n\n"
@@ -115,11 +116,11 @@ class HurdlePredict(Algorithm):
         from ..transectstats.hurdle import HurdlePredictor, load_hurdle_model, map_hurdle
         from ..transectstats.hurdle.maps import require_sample_area
         from ..transectstats.report.hurdle import hurdle_map_report
-        from .common.rasters import CovariateRasters, read_grid
+        from .reading.rasters import CovariateRasters, read_grid
 
         model = load_hurdle_model(job.path("MODEL"))
         job.warn([*model.data.warnings, *model.warnings])
-        frame = hurdle.frame_of(job, model.data)
+        frame = hurdle_inputs.frame_of(job, model.data)
         grid, mask = read_grid(job, frame, model.data.xy)
         covariates = CovariateRasters(job, frame, model.spec.covariates)
         sample_area = _sample_area(job, bool(model.data.crs), len(model.data.parts) > 1)

@@ -6,10 +6,10 @@ from typing import Any
 
 from ..transectstats.progress import portion
 from ..ui.translation import tr
-from .common import fit_parameters, parameters
-from .common.base import Algorithm
-from .common.form import Form
-from .common.job import Job
+from .base import Algorithm
+from .forms import fit_parameters, parameters
+from .forms.form import Form
+from .job import Job
 
 
 class Krige(Algorithm):
@@ -64,8 +64,8 @@ class Krige(Algorithm):
     def compute(self, job: Job) -> dict[str, Any]:
         from ..transectstats.kriging import Kriging, krige_maps
         from ..transectstats.report.kriging import kriging_report
-        from .common.models import ModelledSurvey
-        from .common.rasters import CovariateRasters, read_grid
+        from .reading.models import ModelledSurvey
+        from .reading.rasters import CovariateRasters, read_grid
 
         if job.outputs.wanted("OUTPUT_PROBABILITY") and not job.given("THRESHOLD"):
             raise job.missing("THRESHOLD")

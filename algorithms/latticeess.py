@@ -7,9 +7,9 @@ from typing import Any
 from ..transectstats import choices
 from ..transectstats.progress import portion
 from ..ui.translation import tr
-from .common.base import Algorithm
-from .common.form import Form
-from .common.job import Job
+from .base import Algorithm
+from .forms.form import Form
+from .job import Job
 
 
 class LatticeEss(Algorithm):
@@ -84,9 +84,9 @@ class LatticeEss(Algorithm):
         from ..transectstats.ess.contiguity import polygon_neighbours
         from ..transectstats.ess.lattice import lattice_ess, require_polygon_count
         from ..transectstats.report.lattice import lattice_report
-        from .common.frame import Frame
-        from .common.layers import field_index, plain_value
-        from .common.shapes import read_shapes
+        from .reading.frame import Frame
+        from .reading.layers import field_index, plain_value
+        from .reading.shapes import read_shapes
 
         source, field, rho = job.source("INPUT"), job.text("FIELD"), job.optional_number("RHO")
         model, contiguity = job.choice("LATTICE_MODEL"), job.choice("CONTIGUITY")

@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Any
 from ..transectstats.errors import TransectaError
 from ..transectstats.progress import portion
 from ..ui.translation import tr
-from .common import layout_parameters, planning
-from .common.base import Algorithm
-from .common.form import Form
-from .common.job import Job
+from .base import Algorithm
+from .forms import layout_parameters, planning_parameters
+from .forms.form import Form
+from .job import Job
+from .reading.assumed_model import read_covariance
+from .writing.scores import score_outputs
 
 if TYPE_CHECKING:
     from ..transectstats.covariance import Covariance
@@ -45,7 +47,7 @@ class LayOutTransects(Algorithm):
             optional=True,
         )
         layout_parameters.add_effort(form)
-        planning.add_assumed_model(form)
+        planning_parameters.add_assumed_model(form)
         layout_parameters.add_surroundings(form)
         layout_parameters.add_start(form)
         layout_parameters.add_search(form)
@@ -62,7 +64,7 @@ class LayOutTransects(Algorithm):
             "point",
         )
         form.report_output()
-        planning.add_score_outputs(form)
+        planning_parameters.add_score_outputs(form)
         form.number_outputs(
             LOG_DET_STRAIGHT=tr("Log-determinant of straight lines of the same effort"),
             ESS_STRAIGHT=tr("Effective sample size of those straight lines"),
@@ -83,17 +85,18 @@ class LayOutTransects(Algorithm):
 
         from ..transectstats import design
         from ..transectstats.report.design import bending_advice, layout_report
-        from .common import transects
+        from .reading import regions
+        from .writing import transects
 
-        covariance, campaign = planning.read_covariance(job), None
+        covariance, campaign = read_covariance(job), None
         if job.given("AREA"):
-            region, frame = transects.read_region(job)
+            region, frame = regions.read_region(job)
             north = transects.map_north(frame, np.array(region.area.centroid.coords[0]))
             campaign = design.Campaign(region, _rules(job, north), portion(job.progress, 0, 0.05))
             plan = _plan_area(job, campaign, covariance)
         else:
             _require_single(job)
-            start, frame = transects.read_start(job)
+            start, frame = regions.read_start(job)
             north = transects.map_north(frame, np.array(start))
             rules = _rules(job, north, unset_bearing=0.0)
             plan = design.plan_transect(covariance, rules, start, portion(job.progress, 0, 0.9))
@@ -186,7 +189,7 @@ def _ess_for_error(job: Job, sill: float) -> float:
 def _numbers(plan: Plan) -> dict[str, Any]:
     half, gain, double = plan.gains
     return {
-        **planning.score_outputs(plan.scores),
+        **score_outputs(plan.scores),
         "LOG_DET_STRAIGHT": plan.straight_scores.log_det,
         "ESS_STRAIGHT": plan.straight_scores.ess,
         "ESS_COMBINED": plan.scores.combined_ess,

@@ -7,10 +7,10 @@ from typing import Any
 
 from ..transectstats.progress import portion
 from ..ui.translation import tr
-from .common import fit_parameters, parameters
-from .common.base import Algorithm
-from .common.form import Form
-from .common.job import Job
+from .base import Algorithm
+from .forms import fit_parameters, parameters
+from .forms.form import Form
+from .job import Job
 
 _COLUMNS = {
     "transect_step": int,
@@ -72,7 +72,7 @@ class Thin(Algorithm):
     def compute(self, job: Job) -> dict[str, Any]:
         from ..transectstats.ess import thin
         from ..transectstats.report.thinning import thinning_report, thinning_sentence
-        from .common.models import ModelledSurvey
+        from .reading.models import ModelledSurvey
 
         inputs = ModelledSurvey(job)
         survey, model = inputs.survey, inputs.model(portion(job.progress, 0.0, 0.5))

@@ -6,10 +6,10 @@ from typing import Any
 
 from ..transectstats.progress import portion
 from ..ui.translation import tr
-from .common import fit_parameters, parameters
-from .common.base import Algorithm
-from .common.form import Form
-from .common.job import Job
+from .base import Algorithm
+from .forms import fit_parameters, parameters
+from .forms.form import Form
+from .job import Job
 
 
 class Variogram(Algorithm):
@@ -66,8 +66,8 @@ class Variogram(Algorithm):
         from ..transectstats.explore.exploration import TABLE_COLUMNS, explore
         from ..transectstats.fitting.transforms import estimate_transform
         from ..transectstats.report.variogram import variogram_report
-        from .common.layers import read_survey
-        from .common.models import read_trend
+        from .reading.layers import read_survey
+        from .reading.models import read_trend
 
         trend = read_trend(job)
         survey = read_survey(job, trend.covariates).survey

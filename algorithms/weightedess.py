@@ -9,10 +9,10 @@ from qgis.core import QgsProcessingParameterString
 
 from ..transectstats.progress import portion, steps
 from ..ui.translation import tr
-from .common import fit_parameters, parameters
-from .common.base import Algorithm
-from .common.form import Form
-from .common.job import Job
+from .base import Algorithm
+from .forms import fit_parameters, parameters
+from .forms.form import Form
+from .job import Job
 
 
 class WeightedEss(Algorithm):
@@ -48,8 +48,8 @@ class WeightedEss(Algorithm):
     def compute(self, job: Job) -> dict[str, Any]:
         from ..transectstats.ess.weighted import normalised_weights, weighted_ess
         from ..transectstats.report.weighted import weighted_report
-        from .common.layers import read_survey
-        from .common.models import fit_logged, number_list, read_trend
+        from .reading.layers import read_survey
+        from .reading.models import fit_logged, number_list, read_trend
 
         names = job.fields("FIELDS")
         weights = normalised_weights(number_list(job, "WEIGHTS") or None, len(names))

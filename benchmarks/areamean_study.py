@@ -14,7 +14,7 @@ from scripts.make_example import COVARIANCE, MEAN, TRANSFORM, kelp_sites
 from transectstats import FitOptions, Model, Survey, area_means, fit
 from transectstats.geometry import contains
 from transectstats.grid import Grid
-from transectstats.linalg import Cholesky
+from transectstats.numerics.dense import Cholesky
 
 AREA_FILE = Path(__file__).parents[1] / "resources" / "example" / "simulated_kelp_area.geojson"
 TRUTH_SPACING = 11.0

@@ -20,7 +20,7 @@ from transectstats.association.regression import regress
 from transectstats.association.significance import LEVEL, is_overstated
 from transectstats.association.variants import FINE, Autocorrelation
 from transectstats.choices import TEST_VARIANTS
-from transectstats.linalg import Cholesky
+from transectstats.numerics.dense import Cholesky
 
 CLASSES = 13
 COLUMNS = ("unmodified", "theoretical", *TEST_VARIANTS, "narrow classes", "moran, as reported")

@@ -11,7 +11,7 @@ import numpy as np
 from scripts.make_example import COVARIANCE, MEAN, kelp_sites
 from transectstats import Covariance, EssOptions, FitOptions, Survey, effective_sample_size, fit
 from transectstats.ess import sites_ess
-from transectstats.linalg import Cholesky
+from transectstats.numerics.dense import Cholesky
 
 
 def simulated_surveys(covariance: Covariance, count: int, seed: int) -> list[Survey]:

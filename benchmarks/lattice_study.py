@@ -9,7 +9,7 @@ import numpy as np
 from shapely.geometry import box
 
 from transectstats.ess import lattice_ess, matrix_ess, polygon_neighbours
-from transectstats.linalg import Cholesky
+from transectstats.numerics.dense import Cholesky
 
 REPLICATES = 500
 

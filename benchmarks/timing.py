@@ -8,7 +8,7 @@ from typing import Any, Callable
 
 import numpy as np
 
-from transectstats.linalg import Cholesky
+from transectstats.numerics.dense import Cholesky
 
 Timed = tuple[float, Any]  # seconds, and the answer
 

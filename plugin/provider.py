@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .. import algorithms
-from ..algorithms.common.base import Algorithm
+from ..algorithms.base import Algorithm
 from ..ui.resources import ICON_PATH, plugin_icon
 from .dependencies import explain_broken, explain_missing
 
@@ -43,6 +43,6 @@ class TransectaProvider(QgsProcessingProvider):
         for found in iter_modules(algorithms.__path__):
             module = import_module(f"{algorithms.__name__}.{found.name}")
             for member in vars(module).values():
-                is_algorithm = isinstance(member, type) and issubclass(member, Algorithm)
+                is_algorithm = isinstance(member, type) and Algorithm in member.__mro__[1:]
                 if is_algorithm and member.__module__ == module.__name__:
                     self.addAlgorithm(member())

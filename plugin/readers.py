@@ -6,8 +6,8 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedback
 
-from ..algorithms.common import layers, transects
-from ..algorithms.common.job import Job
+from ..algorithms.job import Job
+from ..algorithms.reading import layers, regions
 
 
 def read_survey(
@@ -23,7 +23,7 @@ def read_region(
 ) -> tuple:
     """The region, the CRS of its metres, and the warnings about it."""
     job = Job(_algorithm("transecta:layout"), parameters, context, feedback)
-    region, frame = transects.read_region(job)
+    region, frame = regions.read_region(job)
     return region, frame.crs, tuple(job.warnings)
 
 

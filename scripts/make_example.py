@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from transectstats import Covariance, Sites, Transform
-from transectstats.linalg import Cholesky
+from transectstats.numerics.dense import Cholesky
 
 FOLDER = Path(__file__).resolve().parent.parent / "resources" / "example"
 SEED = 2016

@@ -13,7 +13,7 @@ _HOMES = {
     "Model": "model",
     "load_model": "io.modelfile",
     "save_model": "io.modelfile",
-    "make_survey": "intake",
+    "make_survey": "records.intake",
     "FitOptions": "fitting",
     "fit": "fitting",
     "Kriging": "kriging",

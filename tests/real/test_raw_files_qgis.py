@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.layers import csv_layer
 from support.probe import probe
-from transecta.algorithms.common.layers import read_survey
+from transecta.algorithms.reading.layers import read_survey
 
 from transectstats import make_survey
 from transectstats.io.csvfile import read_table

@@ -5,8 +5,8 @@ from qgis.core import QgsApplication, QgsProcessingContext, QgsProject
 from .headless import Log, Results, import_plugin
 
 import_plugin()
-from transecta.algorithms.common import parameters  # noqa: E402
-from transecta.algorithms.common.base import Algorithm  # noqa: E402
+from transecta.algorithms.base import Algorithm  # noqa: E402
+from transecta.algorithms.forms import parameters  # noqa: E402
 
 
 def probe(work, log=None, **values):

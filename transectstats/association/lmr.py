@@ -14,7 +14,7 @@ from scipy.spatial.distance import cdist
 
 from ..covariance import make_kernel
 from ..errors import TransectaError
-from ..linalg import Cholesky
+from ..numerics.dense import Cholesky
 from .bins import FEWEST_PAIRS
 from .correlogram import Classes, VariogramModel
 

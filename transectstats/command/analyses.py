@@ -14,12 +14,12 @@ from ..errors import TransectaError
 from ..ess import EssOptions, effective_sample_size
 from ..fitting import FitOptions, fit
 from ..grid import Grid, bounds_around, moved_bounds
-from ..intake import make_survey
 from ..io.csvfile import read_table
 from ..io.modelfile import load_model, save_model
 from ..io.staging import Staging, require_geotiff_name
 from ..kriging import Kriging, krige_maps
 from ..model import Model
+from ..records.intake import make_survey
 from ..report.ess import ess_report
 from ..report.fit import model_report, model_sentence
 from ..report.kriging import kriging_report

@@ -11,8 +11,8 @@ from typing import Any, Callable
 
 import numpy as np
 
-from .. import projection
 from ..errors import TransectaError
+from ..records import projection
 
 
 @dataclass(frozen=True)

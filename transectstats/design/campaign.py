@@ -11,8 +11,8 @@ import numpy as np
 
 from ..covariance import Covariance
 from ..errors import TransectaError
+from ..numerics.solver import refuse_repeated_positions
 from ..progress import Progress, portion, silent, steps
-from ..solver import refuse_repeated_positions
 from ..wording import counted, number
 from .joint import Joint, preview
 from .layout import Layout

@@ -10,7 +10,7 @@ from scipy.linalg import lapack
 from scipy.spatial.distance import cdist
 
 from ..covariance import Covariance
-from ..linalg import JITTER, Cholesky
+from ..numerics.dense import JITTER, Cholesky
 from ..progress import Progress, silent
 from ..sites import Sites
 from .plane import as_complex, as_xy, counting

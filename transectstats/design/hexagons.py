@@ -14,7 +14,7 @@ from ..choices import DEFAULT_SEED
 from ..errors import TransectaError
 from ..geometry import parts
 from ..progress import Progress, portion, silent, steps
-from .route import visiting_order
+from .visiting_order import visiting_order
 
 MOST_POINTS = 100_000
 _MOST_ROWS = 200_000

@@ -22,7 +22,7 @@ from .descent import affordable, descend, objective
 from .layout import Layout, through_stations
 from .placement import Placement, margin
 from .region import Region, edges
-from .route import visiting_order
+from .visiting_order import visiting_order
 
 # Gains in the loss, for each station: too little to go on; worth a less tidy layout; worth bends.
 _SETTLED, _WORTHWHILE, _WORTH_A_BEND = 2e-5, 1e-3, 5e-3

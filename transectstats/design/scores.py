@@ -11,7 +11,7 @@ import numpy as np
 from ..covariance import Covariance
 from ..ess.exact import sites_ess
 from ..kriging import Kriging
-from ..linalg import JITTER, Cholesky, NotPositiveDefinite
+from ..numerics.dense import JITTER, Cholesky, NotPositiveDefinite
 from ..progress import Progress, portion, silent
 from ..sites import Sites
 from .criteria import by_rank, followed_by

@@ -13,8 +13,8 @@ from . import plane
 from .layout import Layout, Transect
 from .placement import inset, margin
 from .region import Region, Stratum, edges, long_axis
-from .route import routed
 from .rules import MOST_STATIONS, Rules
+from .visiting_order import routed
 
 
 class TooSparse(TransectaError):

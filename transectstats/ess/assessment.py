@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..fitting.suitability import usage_warnings
 from ..model import Model
+from ..numerics.solver import fit_trend, make_solver, repeated_positions
 from ..progress import Progress, portion, silent
-from ..solver import fit_trend, make_solver, repeated_positions
-from ..suitability import usage_warnings
 from ..survey import Survey
 from ..trend import TrendBasis
 from ..wording import number, sample_count

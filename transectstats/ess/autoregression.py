@@ -10,8 +10,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from ..errors import TransectaError
-from ..frontal import Pattern, SparseCholesky, Tick
-from ..routes import MEMORY_LIMIT
+from ..numerics.exactness import MEMORY_LIMIT
+from ..numerics.frontal import Pattern, SparseCholesky, Tick
 
 _PANEL = 96
 # Such a polygon, a sea or a road say, would widen every front if it were not taken last.

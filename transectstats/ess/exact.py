@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..covariance import Covariance
+from ..numerics.solver import make_solver
 from ..progress import Progress, portion, silent
 from ..sites import Sites
-from ..solver import make_solver
 
 
 def sites_ess(

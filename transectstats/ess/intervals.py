@@ -8,19 +8,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from ..approximate.blocks import compact_groups
-from ..approximate.products import serial_product, spatial_product
 from ..covariance import Covariance
 from ..covariance.parameters import from_vector, is_serial, sill_gradient, to_vector
 from ..errors import TransectaError
 from ..fitting.climb import climb
 from ..fitting.search import FEWEST_SAMPLES, Problem, find_peaks, objective
 from ..fitting.space import Space
-from ..linalg import JITTER, Cholesky
+from ..fitting.suitability import was_fitted_to
 from ..model import Estimate, Model
+from ..numerics.dense import JITTER, Cholesky
+from ..numerics.products import serial_product, spatial_product
+from ..numerics.vecchia import compact_groups
 from ..progress import Progress, portion, steps
 from ..sites import Sites
-from ..suitability import was_fitted_to
 from ..survey import Survey
 from .exact import sites_ess
 from .options import EssOptions

@@ -15,8 +15,8 @@ from scipy.special import chdtri
 
 from ..choices import LATTICE_MODELS, require_choice
 from ..errors import TransectaError
-from ..intake import make_survey
 from ..progress import Progress, portion, silent
+from ..records.intake import make_survey
 from .autoregression import Autoregression
 
 MOST_POLYGONS = 250_000

@@ -8,9 +8,9 @@ from itertools import product
 import numpy as np
 
 from ..errors import TransectaError
+from ..fitting.suitability import usage_warnings
 from ..model import Model
 from ..progress import Progress, portion, silent, steps
-from ..suitability import usage_warnings
 from ..survey import Survey
 from .exact import ess_and_warnings, sites_ess
 

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from ..covariance import Covariance
-from ..linalg import Cholesky
+from ..numerics.dense import Cholesky
+from ..numerics.solver import Solver
 from ..sites import Sites
-from ..solver import Solver
 
 
 def sample_mean_ess(solver: Solver, covariance: Covariance, count: int) -> float:

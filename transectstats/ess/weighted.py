@@ -10,8 +10,8 @@ import numpy as np
 from ..errors import TransectaError
 from ..fitting import FitOptions, fit
 from ..model import Model
+from ..numerics.solver import Solver, make_solver
 from ..progress import Progress, portion, silent, steps
-from ..solver import Solver, make_solver
 from ..survey import Survey
 from ..trend import TrendBasis
 from ..wording import sample_count

@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import TransectaError
+from ..fitting.suitability import zero_warnings
 from ..model import Model
 from ..progress import Progress, silent
-from ..suitability import zero_warnings
 from ..survey import FEWEST_TO_EXPLORE, Survey
 from ..transform import Transform
 from ..trend import Trend, TrendBasis

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from ..io.staging import write_text
-from .routes import Route, Waypoint
 from .sailing import wrapped
+from .waypoints import Route, Waypoint
 
 # A name, and the (k, 2) longitudes and latitudes of each part of the line.
 Track = tuple[str, Sequence[np.ndarray]]

@@ -10,8 +10,8 @@ from typing import TypeVar
 
 from ..errors import TransectaError
 from ..wording import counted, number
-from .routes import Route, Waypoint
 from .sailing import NAUTICAL_MILE, course_text, position_text
+from .waypoints import Route, Waypoint
 
 ROWS = 40
 MOST_PAGES = 500

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..projection import ECCENTRICITY_SQUARED, EQUATORIAL_RADIUS
+from ..records.projection import ECCENTRICITY_SQUARED, EQUATORIAL_RADIUS
 
 NAUTICAL_MILE = 1852.0
 

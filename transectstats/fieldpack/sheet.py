@@ -11,7 +11,7 @@ from ..errors import TransectaError
 from ..io.csvfile import read_table
 from ..io.staging import Staging
 from ..wording import spreadsheet_text
-from .routes import Route, Waypoint
+from .waypoints import Route, Waypoint
 
 # From a column of this name GDAL takes the geometry, its type and its CRS, so the sheet opens in
 # QGIS as points under any file name and with no companion files.

@@ -9,7 +9,7 @@ from typing import Callable
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from ..linalg import NotPositiveDefinite
+from ..numerics.dense import NotPositiveDefinite
 from .likelihood import Evaluation
 from .space import Space
 

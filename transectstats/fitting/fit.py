@@ -12,9 +12,8 @@ from ..covariance import Covariance
 from ..covariance.parameters import SPATIAL, is_arma, is_serial
 from ..errors import TransectaError
 from ..model import Candidate, Coefficient, Estimate, Model
+from ..numerics.solver import fit_trend, make_solver
 from ..progress import Progress, portion, silent, steps
-from ..solver import fit_trend, make_solver
-from ..suitability import fingerprint, value_warnings
 from ..survey import Survey
 from . import diagnosis
 from .climb import Peak, climb
@@ -24,6 +23,7 @@ from .options import FitOptions
 from .search import FEWEST_SAMPLES, Problem, find_peaks, objective
 from .space import Space
 from .specification import serial_orders, specify
+from .suitability import fingerprint, value_warnings
 from .transforms import estimate_transform
 
 _LEVEL = 0.05

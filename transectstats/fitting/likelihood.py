@@ -14,10 +14,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import blas
 
-from ..approximate.blocks import Block
 from ..covariance import Covariance
 from ..covariance.packed import PackedCovariance, Separations, pack
-from ..linalg import Cholesky
+from ..numerics.dense import Cholesky
+from ..numerics.vecchia import Block
 from ..progress import Progress, silent
 from ..sites import Sites
 

@@ -8,11 +8,11 @@ from typing import Callable
 
 import numpy as np
 
-from ..approximate.blocks import Block, plan_blocks, whole
-from ..linalg import NotPositiveDefinite
+from ..numerics.dense import NotPositiveDefinite
+from ..numerics.exactness import is_exact
+from ..numerics.solver import exact_copies, repeated_positions
+from ..numerics.vecchia import Block, plan_blocks, whole
 from ..progress import Progress, portion, silent
-from ..routes import is_exact
-from ..solver import exact_copies, repeated_positions
 from ..survey import Survey
 from ..transform import Transform
 from ..trend import Trend, TrendBasis

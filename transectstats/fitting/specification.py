@@ -7,14 +7,14 @@ from typing import Any
 from ..covariance import Covariance
 from ..covariance.parameters import all_names, is_arma, is_serial
 from ..errors import TransectaError
-from ..linalg import JITTER
+from ..numerics.dense import JITTER
+from ..numerics.solver import refuse_repeated_positions
 from ..sites import Sites
-from ..solver import refuse_repeated_positions
-from ..suitability import time_step
 from ..survey import Survey
 from .options import FitOptions
 from .search import Problem
 from .space import Space
+from .suitability import time_step
 
 _SERIAL_NAMES = {"serial_variance", "rho", "ar", "ma"}
 

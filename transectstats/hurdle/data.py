@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import TransectaError
-from ..intake import make_survey
 from ..io.numbers import parse_numbers
+from ..records.intake import make_survey
 from ..wording import number
 from .periods import Periods, Timeline
 from .spec import ABUNDANCE, FEWEST_PERIODS, OCCURRENCE, HurdleSpec

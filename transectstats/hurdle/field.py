@@ -12,7 +12,7 @@ import math
 import numpy as np
 from scipy import sparse
 
-from ..frontal import Pattern, SparseCholesky, Tick
+from ..numerics.frontal import Pattern, SparseCholesky, Tick
 from .mesh import Mesh
 
 _PANEL = 48

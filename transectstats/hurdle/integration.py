@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, optimize, special
 
-from ..linalg import NotPositiveDefinite
+from ..numerics.dense import NotPositiveDefinite
 from ..progress import Progress
 from .laplace import Laplace, NoMode
 from .latent import LatentModel

@@ -14,8 +14,8 @@ from typing import Callable
 import numpy as np
 
 from ..errors import TransectaError
-from ..frontal import Tick
-from ..linalg import Cholesky
+from ..numerics.dense import Cholesky
+from ..numerics.frontal import Tick
 from .effects import Effect
 from .hyper import Hyper
 from .latent import Field, LatentModel, Values

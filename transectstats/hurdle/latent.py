@@ -10,15 +10,15 @@ import numpy as np
 from scipy import sparse
 
 from ..errors import TransectaError
-from ..frontal import Tick
+from ..numerics.frontal import Tick
 from ..sites import Sites
+from .conditioning import NodeRoute, Placement, SampleRoute, cheaper_route
 from .data import HurdleData
 from .effects import Effect, Rows, make_effects
 from .field import Elements, FieldPrior
 from .hyper import FIELD_SCALE, FIELD_SD, Hyper
 from .likelihoods import Bernoulli, Gamma, Likelihood, Lognormal
 from .mesh import Mesh, interpolation
-from .routes import NodeRoute, Placement, SampleRoute, cheaper_route
 from .spec import ABUNDANCE, OCCURRENCE, SHARED, HurdleSpec
 
 Values = Mapping[Hyper, float]

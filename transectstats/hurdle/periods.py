@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import TransectaError
 from ..io.numbers import is_missing
-from ..ordering import label_codes, order_keys
+from ..records.ordering import label_codes, order_keys
 from ..wording import number
 
 MOST_PERIODS = 100

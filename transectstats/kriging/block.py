@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from ..approximate.blocks import coarse_to_fine
-from ..approximate.products import direct_spatial_sums, serial_product, spatial_product
 from ..choices import DEFAULT_SEED
 from ..errors import TransectaError
+from ..numerics.products import direct_spatial_sums, serial_product, spatial_product
+from ..numerics.vecchia import coarse_to_fine
 from ..progress import Progress, portion, silent
 from .predictor import Kriging
 from .system import System

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..errors import TransectaError
-from ..linalg import Cholesky
+from ..numerics.dense import Cholesky
 from ..progress import Progress, steps
 from ..sites import Sites
 from .local import LocalKriging

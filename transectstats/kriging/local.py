@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..approximate.blocks import coarse_to_fine
 from ..errors import TransectaError
+from ..numerics.vecchia import coarse_to_fine
 from ..progress import Progress
 from .system import Equations, System
 

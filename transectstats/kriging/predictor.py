@@ -13,12 +13,12 @@ from scipy.special import ndtr
 from ..choices import DEFAULT_NEIGHBOURS, SERIAL_AT_TARGET, require_choice
 from ..covariance import Covariance
 from ..errors import TransectaError
-from ..linalg import Cholesky
+from ..fitting.suitability import usage_warnings
 from ..model import Model
+from ..numerics.dense import Cholesky
+from ..numerics.solver import ExactSolver, fit_trend, make_solver
 from ..progress import Progress, portion, silent
 from ..sites import Sites
-from ..solver import ExactSolver, fit_trend, make_solver
-from ..suitability import usage_warnings
 from ..survey import Survey
 from ..transform import Transform
 from ..trend import TrendBasis

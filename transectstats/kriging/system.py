@@ -12,10 +12,10 @@ from scipy.linalg import blas
 from scipy.spatial import cKDTree
 
 from ..covariance import Covariance
-from ..linalg import Cholesky
+from ..numerics.dense import Cholesky
+from ..numerics.solver import TrendFit
 from ..progress import Progress, silent
 from ..sites import Sites
-from ..solver import TrendFit
 
 _ENTRIES_AT_ONCE = 2_000_000
 _ENTRIES_IN_CACHE = 100_000

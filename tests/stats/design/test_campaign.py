@@ -11,7 +11,7 @@ from support.layouts import assert_valid, turns
 
 from transectstats import Cancelled, Covariance, Sites, TransectaError
 from transectstats.design import Campaign, Region, Rules, Stratum, plan_transect
-from transectstats.design.route import visiting_order
+from transectstats.design.visiting_order import visiting_order
 from transectstats.geometry import contains
 from transectstats.progress import silent
 

@@ -5,10 +5,10 @@ import pytest
 from scipy.stats import multivariate_normal
 from support.surveys import KELP, simulate, transect_sites
 
-from transectstats.approximate.blocks import Block, plan_blocks, whole
 from transectstats.choices import KERNELS
 from transectstats.covariance.parameters import all_names, from_vector, to_vector
 from transectstats.fitting.likelihood import Likelihood
+from transectstats.numerics.vecchia import Block, plan_blocks, whole
 
 _GENERATOR = np.random.default_rng(0)
 _LINES = transect_sites(12, 18)

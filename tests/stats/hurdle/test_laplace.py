@@ -8,7 +8,7 @@ from scipy import stats
 from support.hurdles import as_data, hauls
 
 from transectstats import TransectaError
-from transectstats.hurdle import HurdleSpec, routes
+from transectstats.hurdle import HurdleSpec, conditioning
 from transectstats.hurdle.integration import Posterior, Shape
 from transectstats.hurdle.latent import latent_models
 from transectstats.hurdle.likelihoods import Gamma, Lognormal
@@ -25,8 +25,8 @@ SPECS = [
     HurdleSpec("persistent", smooth=("depth",)),
 ]
 ROUTES = {
-    "nodes": routes.NodeRoute,
-    "samples": lambda elements, placement, linked: routes.SampleRoute(elements, placement),
+    "nodes": conditioning.NodeRoute,
+    "samples": lambda elements, placement, linked: conditioning.SampleRoute(elements, placement),
 }
 
 
@@ -92,6 +92,6 @@ def test_marginal_points_follow_the_split_normal():
 def test_a_mesh_too_large_for_memory_is_refused_with_one_that_fits():
     xy = np.random.default_rng(0).uniform(0, 100, (4000, 2))
     mesh = build_mesh(Footprint(xy), 3000)
-    placement = routes.Placement(*mesh.locate(xy), np.arange(4000) % 100, 100)
+    placement = conditioning.Placement(*mesh.locate(xy), np.arange(4000) % 100, 100)
     with pytest.raises(TransectaError, match=r"GB of memory. Use [\d,]+ nodes or fewer"):
-        routes.cheaper_route(routes.Elements(mesh), placement, linked=True)
+        conditioning.cheaper_route(conditioning.Elements(mesh), placement, linked=True)

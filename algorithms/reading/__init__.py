@@ -1,0 +1,1 @@
+"""Layers, rasters and model files in. Most need numpy, so algorithms import them in ``compute``."""

@@ -1,0 +1,172 @@
+"""Reads point layers: the one way from QGIS features to a ``Survey``."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsPointXY,
+    QgsProcessingFeatureSource,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
+
+from ...transectstats.errors import TransectaError
+from ...transectstats.records.intake import MOST_POINTS, make_survey, require_size
+from ...transectstats.survey import Survey
+from ..job import Job
+from .bulk import read_columns
+from .frame import Frame
+
+_NOWHERE = QgsPointXY(math.nan, math.nan)
+_BATCH = 1024
+_POINTS_A_TRANSFORM = 100_000
+_ISO = Qt.DateFormat.ISODateWithMs
+
+
+@dataclass(frozen=True)
+class PointTable:
+    """A row for each point, in feature order. An empty geometry has NaN coordinates."""
+
+    xy: np.ndarray
+    crs: QgsCoordinateReferenceSystem
+    columns: dict[str, list[Any]]
+
+
+@dataclass(frozen=True)
+class LayerSurvey:
+    """A survey with the layer it came from: ``table.xy[survey.rows]`` are its own coordinates."""
+
+    survey: Survey
+    frame: Frame
+    table: PointTable
+
+
+def features(
+    job: Job, source: QgsProcessingFeatureSource, fields: Sequence[str] | None = None
+) -> Iterator[QgsFeature]:
+    """Every feature, invalid geometries included, with a check for cancel."""
+    request = QgsFeatureRequest()
+    if fields is not None:
+        request.setSubsetOfAttributes([field_index(source, name) for name in fields])
+    if job.uses_selection():  # which some providers give in no particular order
+        request.addOrderBy("$id < 0").addOrderBy("abs($id)")  # unsaved features count from -2 down
+    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    for count, feature in enumerate(source.getFeatures(request, unchecked)):
+        if not count % _BATCH:
+            job.check()
+        yield feature
+
+
+def field_index(source: QgsProcessingFeatureSource, name: str) -> int:
+    index = source.fields().lookupField(name)
+    if index < 0:
+        raise TransectaError(
+            f"The layer has no field {name!r}. Choose one of: {', '.join(source.fields().names())}."
+        )
+    return index
+
+
+def plain_value(value: Any) -> Any:
+    """An attribute as the library takes it: a number, text, or None for NULL."""
+    if value is None or isinstance(value, (float, int, str)):
+        return value
+    if isinstance(value, QDateTime):
+        # A time with no zone is a clock reading, which the computer's own zone must not move.
+        if value.timeSpec() == Qt.TimeSpec.LocalTime:
+            return value.toString(_ISO) or None
+        return value.toUTC().toString(_ISO)[: -len("Z")] or None
+    if isinstance(value, QDate):
+        return value.toString(_ISO) or None
+    if isinstance(value, QTime):
+        return value.toString(_ISO) or None
+    return None if hasattr(value, "isNull") and value.isNull() else str(value)
+
+
+def read_points(job: Job, name: str, fields: Sequence[str]) -> PointTable:
+    """The coordinates and some fields of a point layer. Each part of a MultiPoint is a row."""
+    source = job.source(name)
+    _require_points(job, name, source)
+    require_size(source.featureCount())
+    stored = [source.fields()[field_index(source, field)].name() for field in fields]
+    if whole := read_columns(job, name, stored):
+        xy = np.column_stack(whole[:2])
+        xy[np.isinf(xy)] = np.nan
+        return PointTable(xy, source.sourceCrs(), dict(zip(fields, whole[2:])))
+    coordinates: list[float] = []
+    cells: dict[str, list[Any]] = {field: [] for field in fields}
+    # This loop is most of the time that reading takes, so it makes few calls and keeps no lists.
+    takers = [(field_index(source, field), column.append) for field, column in cells.items()]
+    for feature in features(job, source, fields):
+        geometry = feature.geometry()
+        try:
+            points = (geometry.asPoint(),)
+        except (TypeError, ValueError):  # several points, or none
+            points = tuple(geometry.vertices()) or (_NOWHERE,)
+        for point in points:
+            coordinates += (point.x(), point.y())
+            for index, take in takers:
+                take(feature[index])
+        if len(coordinates) > 2 * MOST_POINTS:
+            require_size(max(source.featureCount(), len(coordinates) // 2))
+    columns = {field: _plain_column(job, column) for field, column in cells.items()}
+    return PointTable(np.array(coordinates).reshape(-1, 2), source.sourceCrs(), columns)
+
+
+def _plain_column(job: Job, cells: list[Any]) -> list[Any]:
+    if set(map(type, cells)) <= {float, int, str}:
+        return cells
+    for start in range(0, len(cells), _BATCH):
+        job.check()
+        cells[start : start + _BATCH] = map(plain_value, cells[start : start + _BATCH])
+    return cells
+
+
+def read_survey(
+    job: Job, covariates: Sequence[str] = (), name: str = "INPUT", field: str | None = None
+) -> LayerSurvey:
+    """The survey that the standard parameters name, in metres. Its warnings go to the log."""
+    roles = {
+        "values": job.text("FIELD") if field is None else field,
+        "order": job.text("ORDER_FIELD"),
+        "time_of_day": job.text("TIME_OF_DAY_FIELD"),
+        "transect": job.text("TRANSECT_FIELD"),
+    }
+    roles = {role: column for role, column in roles.items() if column}
+    table = read_points(job, name, list(dict.fromkeys([*roles.values(), *covariates])))
+    frame = Frame.around(job, table.xy, table.crs)
+    metres = np.empty_like(table.xy)
+    for start in range(0, len(metres), _POINTS_A_TRANSFORM):
+        job.check()
+        batch = slice(start, start + _POINTS_A_TRANSFORM)
+        metres[batch] = frame.to_metres(table.xy[batch], table.crs)
+    survey = make_survey(
+        metres,
+        **{role: table.columns[column] for role, column in roles.items()},
+        covariates={column: table.columns[column] for column in covariates},
+        name=roles.get("values", "value"),
+        progress=job.check,
+    )
+    job.warn(survey.warnings)
+    return LayerSurvey(survey, frame, table)
+
+
+def _require_points(job: Job, name: str, source: QgsProcessingFeatureSource) -> None:
+    kind = QgsWkbTypes.geometryType(source.wkbType())
+    if kind == QgsWkbTypes.GeometryType.NullGeometry:
+        raise TransectaError(
+            f"{job.label(name)} is a table with no geometry. Load it as points: Layer > Add Layer "
+            "> Add Delimited Text Layer, with its X and Y fields and its CRS."
+        )
+    if kind != QgsWkbTypes.GeometryType.PointGeometry:
+        raise TransectaError(
+            f"{job.label(name)} is not a point layer. Choose one with a point for each sample; "
+            'the tool "Centroids" makes points from other shapes.'
+        )

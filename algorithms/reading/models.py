@@ -1,0 +1,80 @@
+"""Gets a run's model: from its file, or by a fit with the run's options."""
+
+from __future__ import annotations
+
+import re
+
+from ...transectstats.errors import TransectaError
+from ...transectstats.fitting import FitOptions, fit
+from ...transectstats.io.modelfile import load_model
+from ...transectstats.io.numbers import parse_numbers
+from ...transectstats.model import Model
+from ...transectstats.progress import Progress
+from ...transectstats.survey import Survey
+from ...transectstats.trend import Trend
+from ..forms.fit_parameters import FIXABLE_LISTS, FIXABLE_NUMBERS
+from ..job import Job
+from .layers import LayerSurvey, read_survey
+
+
+def number_list(job: Job, name: str) -> list[float]:
+    """The numbers typed into a text parameter, between commas, semicolons or spaces."""
+    typed = job.parameters.get(name)
+    cells = typed if isinstance(typed, (list, tuple)) else re.findall(r"[^,;\s]+", job.text(name))
+    return parse_numbers(cells, name).tolist()
+
+
+def read_trend(job: Job) -> Trend:
+    return Trend(job.choice("TREND"), tuple(job.fields("COVARIATES")))
+
+
+def fit_options(job: Job) -> FitOptions:
+    held = {name: job.optional_number(f"FIXED_{name.upper()}") for name in FIXABLE_NUMBERS}
+    held["smoothness"] = job.optional_number("SMOOTHNESS")
+    lists = {name: tuple(number_list(job, f"FIXED_{name.upper()}")) for name in FIXABLE_LISTS}
+    return FitOptions(
+        kernel=job.choice("KERNEL"),
+        serial=job.choice("SERIAL"),
+        method=job.choice("METHOD"),
+        transform=job.choice("TRANSFORM"),
+        shift=job.optional_number("SHIFT"),
+        power=job.optional_number("POWER"),
+        trend=read_trend(job),
+        anisotropic=job.flag("ANISOTROPY"),
+        ar_order=job.integer("AR_ORDER"),
+        ma_order=job.integer("MA_ORDER"),
+        lag=job.choice("LAG"),
+        restart=job.flag("RESTART"),
+        fixed={name: value for name, value in {**held, **lists}.items() if value not in (None, ())},
+        route=job.choice("ROUTE"),
+    )
+
+
+def fit_logged(job: Job, survey: Survey, progress: Progress) -> Model:
+    """Fit with the run's options, and say what was chosen."""
+    model = fit(survey, fit_options(job), progress)
+    job.info(model.route_note)
+    job.info(model.transform.note)
+    return model
+
+
+class ModelledSurvey:
+    """The survey is read at once, so that other inputs can be checked before ``model`` fits."""
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._saved = load_model(job.path("MODEL")) if job.given("MODEL") else None
+        if self._saved is None and not job.given("FIELD"):
+            raise TransectaError(
+                f"Choose {job.label('FIELD')} to fit a model, or give {job.label('MODEL')}."
+            )
+        trend = self._saved.trend if self._saved else fit_options(job).trend
+        self.covariates = trend.covariates
+        self.layer: LayerSurvey = read_survey(job, self.covariates)
+        self.survey, self.frame = self.layer.survey, self.layer.frame
+
+    def model(self, progress: Progress) -> Model:
+        if self._saved is None:
+            return fit_logged(self._job, self.survey, progress)
+        self._job.info("The model file is used unchanged, so the fitting options are ignored.")
+        return self._saved

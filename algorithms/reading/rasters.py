@@ -1,0 +1,109 @@
+"""The grid, mask and covariate rasters of the algorithms that draw maps."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from qgis.core import Qgis, QgsRasterLayer, QgsRectangle
+
+from ...transectstats.errors import TransectaError
+from ...transectstats.grid import Bounds, Grid, bounds_around, moved_bounds
+from ..job import Job
+from .frame import Frame
+
+_LARGEST_READ = 2048
+
+
+def read_grid(job: Job, frame: Frame, xy: np.ndarray) -> tuple[Grid, Any]:
+    """The grid from ``EXTENT``, else from ``MASK``, else around ``xy``; and the mask or None."""
+    mask = None
+    if job.given("MASK"):
+        job.require_packages("shapely")
+        from .shapes import read_shapes
+
+        mask = read_shapes(job, "MASK", frame=frame).union()
+    if job.given("EXTENT"):
+        bounds = _extent(job, frame)
+    else:
+        bounds = bounds_around(xy) if mask is None else mask.bounds
+    grid = Grid.covering(bounds, job.optional_number("CELL_SIZE"))
+    job.info(f"The map has {grid.columns:,} by {grid.rows:,} cells of size {grid.cell_size:g}.")
+    return grid, mask
+
+
+def _extent(job: Job, frame: Frame) -> Bounds:
+    box, crs = job.read("Extent", "EXTENT"), job.read("ExtentCrs", "EXTENT")
+    # An extent typed with no CRS of its own is meant in the input's, not in the project's.
+    typed = job.parameters.get("EXTENT")
+    is_bare = isinstance(typed, QgsRectangle) or (
+        isinstance(typed, str) and typed.count(",") == 3 and "[" not in typed
+    )
+    if is_bare or not crs.isValid():
+        crs = frame.source_crs
+    bounds = box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
+    return moved_bounds(bounds, lambda xy: frame.to_metres(xy, crs))
+
+
+class CovariateRasters:
+    """Gives each covariate's value at working coordinates, NaN where its raster has none."""
+
+    def __init__(self, job: Job, frame: Frame, names: Sequence[str]) -> None:
+        given = job.given("COVARIATE_RASTERS")
+        layers = job.read("LayerList", "COVARIATE_RASTERS") if given else []
+        if len(layers) != len(names):
+            raise TransectaError(
+                f"The model has {len(names)} covariate(s) and {len(layers)} raster(s) were given. "
+                f"Give {job.label('COVARIATE_RASTERS')} one for each of: "
+                f"{', '.join(names) or 'none'}."
+            )
+        named = {layer.name().casefold(): layer for layer in layers}
+        if all(name.casefold() in named for name in names):
+            layers = [named[name.casefold()] for name in names]
+        for name, layer in zip(names, layers):
+            job.info(f"The covariate {name} is read from the raster {layer.name()}.")
+        self._frame = frame
+        self._sources = {name: _Source(layer) for name, layer in zip(names, layers)}
+
+    def __call__(self, xy: np.ndarray) -> dict[str, np.ndarray]:
+        return {
+            name: source.at(self._frame.from_metres(xy, source.crs))
+            for name, source in self._sources.items()
+        }
+
+
+class _Source:
+    """The first band of a raster, through a provider of its own that this thread may use."""
+
+    def __init__(self, layer: QgsRasterLayer) -> None:
+        self.crs = layer.crs()
+        self._provider = layer.dataProvider().clone()
+        extent = layer.extent()
+        self._corner = np.array([extent.xMinimum(), extent.yMaximum()])
+        self._shape = np.array([layer.width(), layer.height()])
+        self._pixel = np.array([extent.width(), -extent.height()]) / self._shape
+
+    def at(self, xy: np.ndarray) -> np.ndarray:
+        offsets = xy - self._corner
+        if self.crs.isGeographic():  # the raster may count longitude from 0 or from -180
+            offsets[:, 0] %= 360
+        pixels = np.floor(offsets / self._pixel)
+        inside = ((pixels >= 0) & (pixels < self._shape)).all(axis=1)
+        values = np.full(len(xy), np.nan)
+        if inside.any():
+            values[inside] = self._read(pixels[inside].astype(int))
+        return values
+
+    def _read(self, pixels: np.ndarray) -> np.ndarray:
+        first = pixels.min(axis=0)
+        span = pixels.max(axis=0) + 1 - first
+        size = np.minimum(span, _LARGEST_READ)
+        (west, north), (east, south) = self._corner + np.array([first, first + span]) * self._pixel
+        block = self._provider.block(1, QgsRectangle(west, south, east, north), *size.tolist())
+        no_data = block.noDataValue() if block.hasNoDataValue() else np.nan
+        block.convert(Qgis.DataType.Float64)
+        window = np.frombuffer(bytes(block.data()), dtype=float).reshape(size[::-1])
+        column, row = ((pixels - first) * size // span).T
+        values = window[row, column]
+        return np.where(np.isclose(values, no_data, rtol=1e-7, atol=0), np.nan, values)

@@ -1,0 +1,99 @@
+"""Reads where a layout may go. Importing needs no shapely."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...transectstats.errors import TransectaError
+from ...transectstats.io.numbers import parse_numbers
+from ...transectstats.sites import Sites
+from ..job import Job
+from .frame import Frame, is_defined
+from .layers import field_index, plain_value, read_points
+
+if TYPE_CHECKING:
+    from ...transectstats.design.region import Region, Stratum
+    from .shapes import Shapes
+
+
+def read_start(job: Job, frame: Frame | None = None) -> tuple[tuple[float, float], Frame]:
+    """``START`` in metres; without a frame, one is chosen around it."""
+    point, crs = job.read("Point", "START"), job.read("PointCrs", "START")
+    xy = np.array([[point.x(), point.y()]])
+    if point.isEmpty() or not np.isfinite(xy).all():
+        raise TransectaError(f"{job.label('START')} is no point. Give it as x,y [EPSG:code].")
+    frame = frame or Frame.around(job, xy, crs)
+    x, y = frame.to_metres(xy, crs if is_defined(crs) else frame.source_crs)[0].tolist()
+    return (x, y), frame
+
+
+def read_region(job: Job) -> tuple[Region, Frame]:
+    """``AREA`` with its strata, and whichever other layers were given."""
+    job.require_packages("shapely")
+    from ...transectstats.design.region import Region
+    from .shapes import read_shapes
+
+    shapes = read_shapes(job, "AREA")
+    frame = shapes.frame
+    exclusions, baseline = (
+        read_shapes(job, name, kind, frame).union() if job.given(name) else None
+        for name, kind in (("EXCLUSIONS", "polygon"), ("BASELINE", "line"))
+    )
+    existing = _read_existing(job, frame) if job.given("EXISTING") else None
+    harbour = read_start(job, frame)[0] if job.given("START") else None
+    if harbour:
+        job.info("With an area, the start only decides which transect is visited first.")
+    strata = _read_strata(job, shapes)
+    region = Region.of(strata, exclusions, baseline, existing, harbour)
+    if lost := {stratum.name for stratum in strata} - {stratum.name for stratum in region.strata}:
+        job.warn([f"Exclusion zones or other strata cover all of: {', '.join(sorted(lost))}."])
+    return region, frame
+
+
+def _read_strata(job: Job, shapes: Shapes) -> list[Stratum]:
+    from shapely.ops import unary_union
+
+    from ...transectstats.design.region import Stratum
+
+    def column(name: str) -> list[object]:
+        index = field_index(job.source("AREA"), job.text(name))
+        return [plain_value(feature[index]) for feature in shapes.features]
+
+    count, has_efforts = len(shapes.features), job.given("EFFORT_FIELD")
+    names = [str(place + 1) if has_efforts else "" for place in range(count)]
+    if job.given("STRATUM_FIELD"):
+        names = ["(none)" if cell in (None, "") else str(cell) for cell in column("STRATUM_FIELD")]
+    efforts = (
+        parse_numbers(column("EFFORT_FIELD"), job.text("EFFORT_FIELD")) if has_efforts else None
+    )
+    strata = []
+    for name in dict.fromkeys(names):
+        job.check()
+        members = [place for place in range(count) if names[place] == name]
+        effort = None if efforts is None else _one_effort(name, efforts[members])
+        strata.append(Stratum(unary_union([shapes.geometries[k] for k in members]), name, effort))
+    return strata
+
+
+def _one_effort(stratum: str, efforts: np.ndarray) -> float:
+    given = np.unique(efforts[np.isfinite(efforts)])
+    if len(given) != 1:
+        fault = "several different efforts" if len(given) else "no effort"
+        raise TransectaError(
+            f"The stratum {stratum!r} has {fault}. Give all its polygons the one number that "
+            "stands for the whole stratum."
+        )
+    return float(given[0])
+
+
+def _read_existing(job: Job, frame: Frame) -> Sites | None:
+    table = read_points(job, "EXISTING", [])
+    placed = np.isfinite(table.xy).all(axis=1)
+    if not placed.all():
+        job.warn([f"{np.count_nonzero(~placed):,} existing sample(s) with no place were dropped."])
+    if not placed.any():
+        job.warn([f"{job.label('EXISTING')} has no points. Check its filter and selection."])
+        return None
+    return Sites.in_order(frame.to_metres(table.xy, table.crs)).take(placed)

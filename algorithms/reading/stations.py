@@ -1,0 +1,71 @@
+"""Reads stations and lines as the routes and tracks of a field pack."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...transectstats.errors import TransectaError
+from ...transectstats.fieldpack import Route, make_routes
+from ...transectstats.fieldpack.gpx import Track
+from ...transectstats.progress import portion
+from ...transectstats.records.intake import make_survey
+from ...transectstats.records.ordering import label_codes
+from ..job import Job
+from .frame import Frame, is_defined
+from .layers import plain_value, read_points
+
+
+def read_routes(job: Job) -> tuple[list[Route], Frame]:
+    """The stations of ``INPUT``, in the order in which a fit would take them."""
+    order, transect = _field(job, "ORDER_FIELD", "seq"), _field(job, "TRANSECT_FIELD", "transect")
+    time_of_day, name_field = job.text("TIME_OF_DAY_FIELD"), job.text("NAME_FIELD")
+    fields = [field for field in (order, transect, time_of_day, name_field) if field]
+    table = read_points(job, "INPUT", fields)
+    if not is_defined(table.crs):
+        raise TransectaError(
+            f"{job.label('INPUT')} has no CRS, so its longitudes and latitudes are unknown. "
+            "Assign the CRS that the coordinates are in, and run again."
+        )
+    frame = Frame.around(job, table.xy, table.crs)
+    survey = make_survey(
+        frame.to_metres(table.xy, table.crs),
+        order=table.columns.get(order),
+        transect=table.columns.get(transect),
+        time_of_day=table.columns.get(time_of_day),
+        progress=portion(job.progress, 0.0, 0.01),
+    )
+    job.warn(survey.warnings)
+    transects, names = None, None
+    if survey.sites.transect is not None:
+        transects = [survey.transect_labels[code] for code in survey.sites.transect]
+    if name_field:
+        codes, labels = label_codes(table.columns[name_field])
+        names = [labels[code] for code in codes[survey.rows]]
+    return make_routes(frame.lonlat(survey.sites.xy), transects, names), frame
+
+
+def read_tracks(job: Job, frame: Frame) -> list[Track]:
+    """The lines of ``LINES``, named by their ``transect`` field or else numbered."""
+    job.require_packages("shapely")
+    from ...transectstats.geometry import parts
+    from .shapes import read_shapes
+
+    shapes = read_shapes(job, "LINES", "line", frame)
+    index = shapes.features[0].fields().lookupField("transect")
+    tracks: list[Track] = []
+    for number, (feature, line) in enumerate(zip(shapes.features, shapes.geometries), start=1):
+        job.check()
+        label = plain_value(feature[index]) if index >= 0 else None
+        places = [frame.lonlat(np.array(part.coords)) for part in parts(line, "LineString")]
+        tracks.append((f"Line {number if label is None else label}", places))
+    return tracks
+
+
+def _field(job: Job, parameter: str, usual: str) -> str:
+    """The field that was chosen, or else the one of the usual name, if the layer has it."""
+    if job.given(parameter):
+        return job.text(parameter)
+    if job.source("INPUT").fields().lookupField(usual) < 0:
+        return ""
+    job.info(f"{job.label(parameter)} was not chosen, so the field {usual!r} is used.")
+    return usual

@@ -1,0 +1,1 @@
+"""Outputs out. ``outputs`` and ``fields`` load with the provider, so they import no numpy."""

@@ -1,1 +1,0 @@
-"""What large surveys use in place of the whole covariance matrix."""

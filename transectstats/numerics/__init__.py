@@ -1,0 +1,1 @@
+"""Dense, sparse and iterative solvers, and the choice between them."""

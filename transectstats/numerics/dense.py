@@ -1,0 +1,98 @@
+"""The one dense factorisation, shared by likelihood, ESS, kriging, design and latent models."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from ..errors import TransectaError
+
+# Share of the variance added to the diagonal of a matrix too close to singular to trust.
+JITTER = 1e-8
+_SMALLEST_RECIPROCAL_CONDITION = 1e-12
+
+
+class NotPositiveDefinite(TransectaError):
+    """The matrix has no Cholesky factor."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "The covariance matrix is singular: the model makes some samples exact copies of "
+            "others. Give the model a nugget above zero."
+        )
+
+
+class Cholesky:
+    """``matrix = lower @ lower.T`` for a symmetric positive-definite matrix."""
+
+    def __init__(self, matrix: np.ndarray, overwrite: bool = False) -> None:
+        # The transpose of a symmetric C-ordered array is the Fortran array that LAPACK wants.
+        fortran = matrix.T if matrix.flags.c_contiguous else matrix
+        self.lower, failed = lapack.dpotrf(fortran, lower=True, clean=True, overwrite_a=overwrite)
+        if failed or not np.isfinite(self.lower.diagonal()).all():
+            raise NotPositiveDefinite
+        self.jitter = 0.0
+
+    @classmethod
+    def stable(cls, matrix: np.ndarray) -> Cholesky:
+        """Factorise, adding ``jitter`` to the diagonal where rounding would rule the answer."""
+        with suppress(NotPositiveDefinite):
+            factor = cls(matrix)
+            reciprocal, _ = lapack.dpocon(factor.lower, lapack.dlange("1", matrix.T), uplo="L")
+            if reciprocal > _SMALLEST_RECIPROCAL_CONDITION:
+                return factor
+        jitter = JITTER * float(matrix.diagonal().mean())
+        padded = matrix.copy()
+        padded.flat[:: len(matrix) + 1] += jitter
+        factor = cls(padded, overwrite=True)
+        factor.jitter = jitter
+        return factor
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What the user must be told about this factorisation."""
+        if not self.jitter:
+            return ()
+        return (
+            f"The covariance matrix is nearly singular, so a jitter of {self.jitter:.3g} was added "
+            "to its diagonal. A small nugget is the better cure.",
+        )
+
+    @property
+    def log_det(self) -> float:
+        return 2.0 * float(np.log(self.lower.diagonal()).sum())
+
+    def solve(self, right: np.ndarray) -> np.ndarray:
+        """``inverse(matrix) @ right``."""
+        return lapack.dpotrs(self.lower, right, lower=True)[0]
+
+    def whiten(self, right: np.ndarray) -> np.ndarray:
+        """``inverse(lower) @ right``."""
+        return lapack.dtrtrs(self.lower, right, lower=True)[0]
+
+    def solve_whitened(self, white: np.ndarray) -> np.ndarray:
+        """``inverse(lower.T) @ white``: the second half of ``solve``."""
+        return lapack.dtrtrs(self.lower, white, lower=True, trans=1)[0]
+
+    def inverse_lower(self) -> np.ndarray:
+        """``inverse(lower)``, for whitening many vectors by the faster triangular product."""
+        return lapack.dtrtri(self.lower, lower=True)[0]
+
+    def inverse_triangle(self) -> np.ndarray:
+        """The lower triangle of the inverse, with zeros above it."""
+        return lapack.dpotri(self.lower, lower=True)[0]
+
+    def precision_triangle(self, given: int) -> np.ndarray:
+        """As ``inverse_triangle``, for the density of the later rows given the first ``given``."""
+        if not given:
+            return self.inverse_triangle()
+        rows = self.solve_whitened(np.eye(len(self.lower), order="F")[:, given:])
+        return blas.dsyrk(1.0, rows, lower=True)
+
+    def inverse(self) -> np.ndarray:
+        triangle = self.inverse_triangle()
+        full = triangle + triangle.T
+        np.fill_diagonal(full, triangle.diagonal())
+        return full

@@ -1,0 +1,1 @@
+"""Turns field records into samples: checked, in metres, and in sampling order."""

@@ -1,0 +1,168 @@
+"""Turns raw columns into a ``Survey``: the one place where input is checked and mended."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..choices import LARGEST_MAGNITUDE
+from ..errors import TransectaError
+from ..io.numbers import parse_numbers
+from ..progress import Progress, silent
+from ..sites import Sites
+from ..survey import Survey
+from .ordering import label_codes, order_keys, order_warnings, sampling_sequence
+
+MOST_POINTS = 2_000_000
+_NO_DATA_CODES = (-99, -99.9, -999, -999.25, -999.9, -9999, -99999, -32768, 9999, 99999, 999999)
+_STRAY_FACTOR = 100
+
+
+def require_size(count: int) -> None:
+    """Refuse a survey past the limit, before it is read."""
+    if count > MOST_POINTS:
+        raise TransectaError(
+            f"There are {count:,} points, over the limit of {MOST_POINTS:,}. Keep one in every "
+            f"{-(-count // MOST_POINTS)}, or average them along the track."
+        )
+
+
+def make_survey(
+    xy: Any,
+    values: Any = None,
+    order: Any = None,
+    transect: Any = None,
+    *,
+    time_of_day: Any = None,
+    covariates: Mapping[str, Any] | None = None,
+    name: str = "value",
+    progress: Progress = silent,
+) -> Survey:
+    """Check raw columns and put them in sampling order.
+
+    Parameters
+    ----------
+    xy : (n, d) coordinates in metres.
+    values : numbers, or text that reads as numbers. None, NaN and ``NA`` are missing.
+    order : numbers, dates, times or labels that give the sampling order.
+    transect : each sample's transect label.
+    time_of_day : times that complete an ``order`` of dates.
+    covariates : further numeric columns by name.
+    name : what ``values`` measures, for messages and reports.
+    progress : called between the steps, which take seconds on a million rows of text.
+
+    Rows with something missing are dropped and counted in ``warnings``; the serial lag keeps
+    their gap.
+    """
+    places = _coordinates(xy)
+    numeric = {} if values is None else {name: parse_numbers(values, name)}
+    extra = {key: parse_numbers(column, key) for key, column in (covariates or {}).items()}
+    if order is None:
+        order, time_of_day = time_of_day, None
+    given = [*numeric.values(), *extra.values(), order, transect, time_of_day]
+    if any(column is not None and len(column) != len(places) for column in given):
+        raise TransectaError(f"Every column needs one entry for each of the {len(places)} points.")
+    progress(0.25)
+    codes, labels = (None, ()) if transect is None else label_codes(transect)
+    progress(0.5)
+    keys = None if order is None else order_keys(order, time_of_day)
+    progress(0.75)
+    sequence, elapsed = sampling_sequence(len(places), keys, codes)
+
+    usable = np.ones(len(places), dtype=bool)
+    warnings = []
+    checks = [("no position", np.isfinite(places).all(axis=1))]
+    for key, column in (*numeric.items(), *extra.items()):
+        checks.append((f"an empty or infinite {key!r}", np.isfinite(column)))
+    if keys is not None:
+        checks.append(("no value in the order field", np.isfinite(keys.keys)))
+    for fault, sound in checks:
+        dropped = np.count_nonzero(usable & ~sound)
+        if dropped:
+            warnings.append(
+                f"{dropped:,} of {len(places):,} samples have {fault} and were dropped."
+            )
+        usable &= sound
+    if not usable.any():
+        raise TransectaError(f"No sample is left. {' '.join(warnings)} Check the fields chosen.")
+
+    ranks = np.flatnonzero(usable[sequence])
+    rows = sequence[ranks]
+    for key, column in (*numeric.items(), *extra.items()):
+        _require_workable(column[rows], key)
+        warnings += _no_data_codes(column[rows], key)
+    _require_workable(places[rows].ravel(), "coordinates")
+    warnings += _stray_points(places, rows)
+    if keys is not None:
+        warnings += order_warnings(places, rows, keys.keys, codes)
+    if codes is not None and "" in labels and (codes[rows] == labels.index("")).any():
+        warnings.append("Some samples have no transect. They are treated as one more transect.")
+    return Survey(
+        Sites(
+            places[rows],
+            ranks,
+            None if codes is None else codes[rows],
+            None if elapsed is None else elapsed[rows],
+        ),
+        values=numeric[name][rows] if numeric else None,
+        name=name,
+        covariates={key: column[rows] for key, column in extra.items()},
+        ordered=order is not None or transect is not None,
+        transect_labels=labels,
+        rows=rows,
+        warnings=tuple(warnings),
+    )
+
+
+def _coordinates(xy: Any) -> np.ndarray:
+    try:
+        places = np.asarray(xy, dtype=float)
+    except (TypeError, ValueError):
+        raise TransectaError("The coordinates are not numbers. Give an (n, 2) array.") from None
+    if places.ndim not in (1, 2) or not places.size:
+        raise TransectaError("There are no points. Check the layer, its filter and its selection.")
+    require_size(len(places))
+    return places.reshape(len(places), -1)
+
+
+def _require_workable(column: np.ndarray, name: str) -> None:
+    extreme = column[np.abs(column).argmax()]
+    if abs(extreme) > LARGEST_MAGNITUDE:
+        raise TransectaError(
+            f"{name!r} holds {extreme:g}, which is probably a code for no data. "
+            "Empty those values, or rescale them."
+        )
+    if 0 < np.ptp(column) < 1 / LARGEST_MAGNITUDE:
+        raise TransectaError(f"{name!r} varies by only {np.ptp(column):g}. Rescale it.")
+
+
+def _no_data_codes(column: np.ndarray, name: str) -> list[str]:
+    # Rounding finds codes that passed through single precision.
+    suspect = np.isin(column.round(3), _NO_DATA_CODES) | (np.abs(column) > 1e30)
+    codes, counts = np.unique(column[suspect], return_counts=True)
+    others = column[~suspect]
+    return [
+        f"{name!r} holds {code:g} in {count:,} sample(s), which looks like a code for no data. "
+        "It was used as a value: if it is a code, empty those cells."
+        for code, count in zip(codes[:5], counts)
+        if len(others) and _stands_apart(code, others)
+    ]
+
+
+def _stands_apart(code: float, others: np.ndarray) -> bool:
+    """A true value has neighbours. A positive code is above the rest, too."""
+    return np.abs(others - code).min() > 0.05 * abs(code) and (code < 0 or code > others.max())
+
+
+def _stray_points(places: np.ndarray, rows: np.ndarray) -> list[str]:
+    reach = np.linalg.norm(places[rows] - np.median(places[rows], axis=0), axis=1)
+    usual = np.quantile(reach, 0.9)
+    strays = rows[reach > _STRAY_FACTOR * usual]
+    if not (usual and len(strays)):
+        return []
+    return [
+        f"{len(strays):,} sample(s) lie very far from the rest, the first in row "
+        f"{strays.min() + 1:,}. They were used: check their coordinates."
+    ]
