@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import astuple
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from qgis.core import QgsWkbTypes
 
+from ..transectstats import choices
+from ..transectstats.errors import Cancelled, TransectaError
 from ..transectstats.progress import portion
 from ..ui.translation import tr
 from .base import Algorithm
@@ -15,20 +20,10 @@ from .forms.form import Form
 from .job import Job
 from .writing.fields import make_fields
 
-# In the order of Stock's fields, and short enough for a shapefile.
-_COLUMNS = {
-    "area_m2": float,
-    "samples": int,
-    "mean": float,
-    "mean_se": float,
-    "mean_low": float,
-    "mean_high": float,
-    "total": float,
-    "total_se": float,
-    "total_low": float,
-    "total_high": float,
-    "unseen": float,
-}
+_MODEL_SET_ASIDE = (
+    "The estimator {estimator} works on the values as measured, so your model and transform do not "
+    "move it. The report sets block kriging under them beside it; the estimator kriging uses that."
+)
 
 
 class AreaMean(Algorithm):
@@ -36,10 +31,21 @@ class AreaMean(Algorithm):
     title = tr("Mean and total in areas")
     section = "map"
     needs = ("numpy", "scipy", "shapely")
-    keywords = ("block kriging", "stock", "biomass", "abundance", "total", "quota", "strata")
+    keywords = (
+        "block kriging",
+        "design-based",
+        "cv",
+        "stock",
+        "biomass",
+        "abundance",
+        "total",
+        "quota",
+        "strata",
+    )
     summary = tr(
-        "Estimates the mean and the total in each polygon, with standard errors and 95% "
-        "intervals, on the original scale: the stock estimate to report.\n\nFor the total, give "
+        "Estimates the mean and the total in each polygon, with its CV and 95% "
+        "interval: the stock estimate to report. It holds for skewed values and any share of "
+        "zeros, and comes with the design-based estimate that checks it.\n\nFor the total, give "
         "the area that one value refers to: 20 for plants counted in plots of 20 square metres, "
         "1,000,000 for a density per square kilometre."
     )
@@ -51,10 +57,19 @@ class AreaMean(Algorithm):
             "SAMPLE_AREA",
             tr("Area of one sample (m²)"),
             tr(
-                "The area that one value refers to. Left empty, values are taken as per square"
-                " metre."
+                "The area that one value, or one unit of effort, refers to. Left empty, the report"
+                " gives means alone, and the outputs take values as per square metre."
             ),
             minimum=0,
+        )
+        form.field(
+            "EFFORT_FIELD",
+            tr("Effort"),
+            tr(
+                "The ground that each sample covers, in units of the area above. Give it for counts"
+                " on segments or hauls of unequal size, and leave it empty for densities."
+            ),
+            optional=True,
         )
         form.field(
             "NAME_FIELD",
@@ -63,27 +78,58 @@ class AreaMean(Algorithm):
             layer="AREA",
             optional=True,
         )
-        fit_parameters.add_model_or_fitting(form)
+        form.choice(
+            "ESTIMATOR",
+            tr("Estimator"),
+            tr(
+                "auto is a weighted mean of the samples, which no model or transform can spoil. "
+                "design is the ratio estimator, for even coverage. kriging trusts the model below."
+            ),
+            choices.TOTAL_ESTIMATORS,
+        )
+        form.choice(
+            "DESIGN_VARIANCE",
+            tr("Variance of the design-based estimate"),
+            tr(
+                "random is Jolly and Hampton's. systematic is Fewster's O2, from neighbouring "
+                "lines. auto takes systematic where lines are evenly spaced."
+            ),
+            choices.DESIGN_VARIANCES,
+            advanced=True,
+        )
+        parameters.add_bounds(form)
+        with form.advanced():
+            fit_parameters.add_model_or_fitting(form)
         parameters.add_covariate_rasters(form)
         form.features_output(
             "OUTPUT",
             tr("Area estimates"),
-            tr("The polygons with their mean and total, standard errors and 95% limits."),
+            tr("The polygons with their mean and total, CV, 95% limits and design-based figures."),
             "polygon",
         )
         form.report_output()
         form.number_outputs(
             MEAN=tr("Mean over all the polygons"),
             MEAN_SE=tr("Standard error of that mean"),
+            MEAN_LOWER=tr("Lower 95% limit of the mean"),
+            MEAN_UPPER=tr("Upper 95% limit of the mean"),
             TOTAL=tr("Total over all the polygons"),
             TOTAL_SE=tr("Standard error of that total"),
             TOTAL_LOWER=tr("Lower 95% limit of the total"),
             TOTAL_UPPER=tr("Upper 95% limit of the total"),
+            CV=tr("Coefficient of variation of the total, as a share"),
+            PLAIN_MEAN=tr("Plain mean of the samples in the polygons"),
+            DESIGN_TOTAL=tr("Design-based total"),
+            DESIGN_CV=tr("Its coefficient of variation"),
+            AREA_ESS=tr("Effective sample size for the stock"),
         )
+        parameters.add_check_output(form)
 
     def compute(self, job: Job) -> dict[str, Any]:
-        from ..transectstats.kriging import area_means
-        from ..transectstats.report.areas import area_report, area_sentence
+        from ..transectstats.estimation import TotalOptions, area_totals
+        from ..transectstats.estimation.weighted_mean import can_weigh
+        from ..transectstats.report.area_table import AREA_COLUMNS, area_cells
+        from ..transectstats.report.areas import area_report, area_sentence, comparison_sentence
         from .reading.layers import field_index, plain_value
         from .reading.models import ModelledSurvey
         from .reading.rasters import CovariateRasters
@@ -96,28 +142,64 @@ class AreaMean(Algorithm):
             index = field_index(job.source("AREA"), job.text("NAME_FIELD"))
             labels = [str(plain_value(feature[index])) for feature in areas.features]
         covariates = CovariateRasters(job, inputs.frame, inputs.covariates)
-        survey, model = inputs.survey, inputs.model(portion(job.progress, 0.0, 0.4))
-        result = area_means(
-            survey,
-            model,
-            areas.geometries,
-            job.optional_number("SAMPLE_AREA"),
-            covariates,
+        survey = inputs.survey
+        options = TotalOptions(
+            job.choice("ESTIMATOR"),
+            job.choice("DESIGN_VARIANCE"),
+            job.choice("BOUNDS"),
+            inputs.trend,
             job.choice("ROUTE"),
-            portion(job.progress, 0.4, 0.95),
         )
+        if options.estimator == "auto" and job.given("MODEL") and not can_weigh(survey):
+            job.info("The samples are too few or too alike to stand alone: the model is trusted.")
+            options = replace(options, estimator="kriging")
+        sample_area = job.optional_number("SAMPLE_AREA")
+        totals = partial(
+            area_totals, survey, areas.geometries, sample_area, covariates_at=covariates
+        )
+        kriged = None
+        if options.estimator == "kriging":
+            model = inputs.model(portion(job.progress, 0.0, 0.4))
+            result = totals(options, model, progress=portion(job.progress, 0.4, 0.95))
+            kriged = model, result
+        else:
+            result = totals(options, progress=portion(job.progress, 0.0, 0.7))
         job.warn(result.warnings)
-        job.info(result.route_note)
-        job.info(area_sentence(result, survey.name))
+        for note in (
+            *result.notes,
+            area_sentence(result, survey.name),
+            comparison_sentence(result),
+        ):
+            job.info(note)
+        if not kriged and not inputs.is_default:
+            job.info(_MODEL_SET_ASIDE.format(estimator=options.estimator))
+            if job.outputs.wanted("OUTPUT_REPORT"):
+                with _unless_refused(job):
+                    model = inputs.model(portion(job.progress, 0.7, 0.85))
+                    trusting = replace(options, estimator="kriging")
+                    kriged = (
+                        model,
+                        totals(trusting, model, progress=portion(job.progress, 0.85, 0.95)),
+                    )
 
         source = job.source("AREA")
         rows = (
-            (feature.geometry(), [*feature.attributes(), *astuple(stock)])
-            for feature, stock in zip(areas.features, result.stocks)
+            (feature.geometry(), [*feature.attributes(), *area_cells(area)])
+            for feature, area in zip(areas.features, result.areas)
         )
         shape = QgsWkbTypes.displayString(source.wkbType())
-        fields = make_fields(_COLUMNS, after=source.fields())
+        fields = make_fields(AREA_COLUMNS, after=source.fields())
         job.outputs.features("OUTPUT", fields, rows, shape, source.sourceCrs())
-        job.report(lambda: area_report(result, labels, model, survey, job.warnings, job.check))
-        totals = ("mean", "mean_se", "total", "total_se", "total_lower", "total_upper")
-        return {name.upper(): getattr(result.overall, name) for name in totals}
+        job.report(lambda: area_report(result, labels, survey, job.warnings, kriged, job.check))
+        return result.outputs()
+
+
+@contextmanager
+def _unless_refused(job: Job) -> Iterator[None]:
+    """A comparison that cannot be made must not cost the user the estimate."""
+    try:
+        yield
+    except Cancelled:
+        raise
+    except TransectaError as error:
+        job.info(f"Block kriging under your model is left out of the report. {error}")

@@ -41,8 +41,9 @@ class CorrelationTest(Algorithm):
             "VARIANT",
             tr("Variant"),
             tr(
-                "How autocorrelation is estimated: by Moran's I, Matheron's variogram or Geary's "
-                "c in each distance class, or by a fitted variogram model (lmr)."
+                "How autocorrelation is estimated. fine is Moran's I in narrow classes, and sees "
+                "small patches. moran has equal classes, as R's SpatialPack does. The others use "
+                "Matheron's variogram, Geary's c, or a fitted variogram model (lmr)."
             ),
             choices.TEST_VARIANTS,
             advanced=True,
@@ -50,7 +51,9 @@ class CorrelationTest(Algorithm):
         form.number(
             "CLASSES",
             tr("Distance classes"),
-            tr("Use more where patches are much smaller than a thirteenth of the survey's length."),
+            tr(
+                "Equal classes of distance. All variants but moran split the first of them further."
+            ),
             default=13,
             minimum=2,
             integer=True,

@@ -33,8 +33,8 @@ class CrossValidate(Algorithm):
     summary = tr(
         "Checks kriging by leaving out each sample, or each whole transect, and predicting it from "
         "the rest. It says how far off predictions are, and whether their standard errors can be "
-        "believed.\n\nThe report compares a spatial-only model with the two treatments of the "
-        "serial part, nearest and filter, and says which suits the data. Leaving out transects is "
+        "believed.\n\nThe report compares the default, which averages rival models, with a "
+        "spatial-only model and the two treatments of the serial part. Leaving out transects is "
         "the fairer test for a map between them."
     )
 

@@ -20,13 +20,16 @@ class Ess(Algorithm):
     keywords = ("ess", "independent", "mean", "standard error", "autocorrelation", "information")
     summary = tr(
         "Says how many independent samples a survey is worth, with a confidence interval, and "
-        "gives the mean with an honest standard error.\n\nGive a layer and a field, and the order "
+        "gives the mean with an honest standard error. ESS is for the mean of the process, here "
+        "and on like ground. AREA_ESS is for the stock of the area itself.\n\n"
+        "Give a layer and a field, and the order "
         "or transect field if you have one. With a model file the field may be left empty: the "
         "effective sample size depends only on where and when samples are taken."
     )
 
     def declare(self, form: Form) -> None:
         parameters.add_survey(form, field_optional=True)
+        parameters.add_stock_area(form)
         fit_parameters.add_model_or_fitting(form)
         _add_interval(form)
         form.number(
@@ -51,6 +54,8 @@ class Ess(Algorithm):
             ESS=tr("Effective sample size"),
             ESS_LOWER=tr("Lower limit of the ESS"),
             ESS_UPPER=tr("Upper limit of the ESS"),
+            AREA_ESS=tr("Effective sample size for the area's stock"),
+            AREA_CV=tr("CV of the area's stock"),
             ESS_ERROR=tr("Numerical error of an approximate ESS"),
             MEAN=tr("Mean, on the transformed scale"),
             MEAN_SE=tr("Standard error of the mean"),
@@ -68,6 +73,7 @@ class Ess(Algorithm):
             STUDENT_T_FACTOR=tr("Student-t factor"),
             POWER_EXPONENTIAL_FACTOR=tr("Power-exponential factor"),
         )
+        parameters.add_check_output(form)
         form.flag_outputs(IDENTIFIED=tr("The range is identified"))
 
     def compute(self, job: Job) -> dict[str, Any]:
@@ -86,11 +92,13 @@ class Ess(Algorithm):
             route=job.choice("ROUTE"),
         )
         inputs = ModelledSurvey(job)
+        area = inputs.outline("AREA")
         survey, model = inputs.survey, inputs.model(portion(job.progress, 0.0, 0.4))
-        result = effective_sample_size(survey, model, options, portion(job.progress, 0.4, 0.95))
+        step = portion(job.progress, 0.4, 0.95)
+        result = effective_sample_size(survey, model, options, step, area)
         job.warn(result.warnings)
         job.info(result.route_note)
-        job.info(result.sentence)
+        job.info(f"{result.sentence} {result.advice}".strip())
         job.report(lambda: ess_report(result, model, survey, options, job.warnings, job.check))
         return result.outputs()
 

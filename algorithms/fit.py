@@ -40,6 +40,8 @@ class Fit(Algorithm):
             SMOOTHNESS=tr("Smoothness"),
             ANISOTROPY_RATIO=tr("Anisotropy ratio"),
             ANISOTROPY_BEARING=tr("Bearing of the longest range"),
+            NESTED_SHARE=tr("Share of the partial sill in the shorter structure"),
+            NESTED_RATIO=tr("Scale of the shorter structure, over the scale"),
             SERIAL_VARIANCE=tr("Serial variance"),
             RHO=tr("Serial correlation at lag one"),
             SILL=tr("Total sill"),

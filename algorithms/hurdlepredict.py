@@ -111,6 +111,7 @@ class HurdlePredict(Algorithm):
             TOTAL_UPPER=tr("Its upper 95% limit"),
             MAPPED_AREA=tr("Area that the totals cover (m²)"),
         )
+        parameters.add_check_output(form)
 
     def compute(self, job: Job) -> dict[str, Any]:
         from ..transectstats.hurdle import HurdlePredictor, load_hurdle_model, map_hurdle
@@ -150,6 +151,7 @@ class HurdlePredict(Algorithm):
             "TOTAL_LOWER": last.lower,
             "TOTAL_UPPER": last.upper,
             "MAPPED_AREA": result.area,
+            "CHECK_PASSED": not result.faults,
         }
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..transectstats import choices
 from ..transectstats.progress import portion
 from ..ui.translation import tr
 from .base import Algorithm
@@ -19,7 +20,8 @@ class Krige(Algorithm):
     keywords = ("kriging", "interpolate", "raster", "map", "predict", "geostatistics", "exceedance")
     summary = tr(
         "Maps a measured value between the samples, with a second map of its standard error. "
-        "Both are on the original scale, also after a transform.\n\nThe error is that of one new "
+        "By default it averages rival models, keeps to the values' bounds, and is checked against "
+        "the samples.\n\nThe error is that of one new "
         'sample, so it includes the nugget. For the mean or total over an area, use "Mean and '
         'total in areas": averaging this map gives no valid error.'
     )
@@ -46,6 +48,17 @@ class Krige(Algorithm):
         )
         fit_parameters.add_model_or_fitting(form)
         fit_parameters.add_serial_at_target(form)
+        parameters.add_bounds(form)
+        form.choice(
+            "POOLING",
+            tr("Pool dense samples"),
+            tr(
+                "auto averages dense samples along their lines where that shows the pattern "
+                "between the lines. none keeps the finest detail beside them."
+            ),
+            choices.POOLINGS,
+            advanced=True,
+        )
         form.raster_output("OUTPUT", tr("Prediction"), tr("The predicted mean in each cell."))
         form.raster_output(
             "OUTPUT_SE",
@@ -60,11 +73,13 @@ class Krige(Algorithm):
         )
         form.report_output()
         form.number_outputs(N=tr("Samples used"), CELLS=tr("Cells with a value"))
+        parameters.add_check_output(form)
 
     def compute(self, job: Job) -> dict[str, Any]:
-        from ..transectstats.kriging import Kriging, krige_maps
-        from ..transectstats.report.kriging import kriging_report
-        from .reading.models import ModelledSurvey
+        from ..transectstats.estimation import MapOptions, map_survey
+        from ..transectstats.kriging import krige_maps
+        from ..transectstats.report.kriging import kriging_report, map_sentence
+        from .reading.models import ModelledSurvey, log_fit
         from .reading.rasters import CovariateRasters, read_grid
 
         if job.outputs.wanted("OUTPUT_PROBABILITY") and not job.given("THRESHOLD"):
@@ -72,18 +87,24 @@ class Krige(Algorithm):
         inputs = ModelledSurvey(job)
         grid, mask = read_grid(job, inputs.frame, inputs.survey.sites.xy)
         covariates = CovariateRasters(job, inputs.frame, inputs.covariates)
-        kriging = Kriging(
-            inputs.model(portion(job.progress, 0.0, 0.4)),
-            inputs.survey,
+        options = MapOptions(
             job.choice("SERIAL_AT_TARGET"),
+            job.choice("BOUNDS"),
+            job.choice("POOLING"),
             job.choice("ROUTE"),
             job.integer("NEIGHBOURS") if job.given("NEIGHBOURS") else None,
-            portion(job.progress, 0.4, 0.5),
         )
-        job.warn(kriging.warnings)
-        job.info(kriging.route_note)
+        preparing = portion(job.progress, 0.0, 0.5)
+        surface = map_survey(
+            inputs.survey, inputs.model_or_options(), options, covariates, preparing
+        )
+        if not job.given("MODEL"):
+            log_fit(job, surface.model)
+        job.warn(surface.warnings)
+        for note in surface.notes:
+            job.info(note)
         maps = krige_maps(
-            kriging,
+            surface,
             grid,
             prediction=job.outputs.path("OUTPUT"),
             standard_error=job.outputs.path("OUTPUT_SE"),
@@ -94,5 +115,8 @@ class Krige(Algorithm):
             covariates_at=covariates,
             progress=portion(job.progress, 0.5, 0.95),
         )
-        job.report(lambda: kriging_report(kriging, maps, job.warnings, job.check))
-        return {"N": len(inputs.survey), "CELLS": maps.cells}
+        faults = surface.faults(maps)
+        job.warn(f"{fault} {surface.remedy}" for fault in faults)
+        job.info(map_sentence(maps, inputs.survey.name, faults))
+        job.report(lambda: kriging_report(surface, maps, faults, job.warnings, job.check))
+        return {"N": len(inputs.survey), "CELLS": maps.cells, "CHECK_PASSED": not faults}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import astuple
+from dataclasses import asdict
 from typing import Any
 
 from ..transectstats.progress import portion
@@ -22,6 +22,8 @@ _COLUMNS = {
     "ess_kept": float,
     "effort_saved": float,
     "recommended": int,
+    "stock_kept": float,
+    "stock_cv": float,
 }
 
 
@@ -33,15 +35,21 @@ class Thin(Algorithm):
     summary = tr(
         "Shows what a pilot survey would have been worth with every second, third or later "
         "transect and station, and recommends the least effort that keeps most of the "
-        "information about the mean.\n\nGive the transect field, or only stations are thinned."
+        "information. Give the area if you report its stock: the recommendation then goes by the "
+        "stock's CV, and else by the mean of the process.\n\nGive the transect field, or only "
+        "stations are thinned."
     )
 
     def declare(self, form: Form) -> None:
         parameters.add_survey(form, field_optional=True)
+        parameters.add_stock_area(form)
         form.number(
             "KEEP",
             tr("Share of the information to keep"),
-            tr("The recommendation keeps at least this share of the effective sample size."),
+            tr(
+                "The recommendation keeps at least this share of the effective sample size, or "
+                "with an area, of the precision of its stock."
+            ),
             default=0.9,
             minimum=0.01,
             maximum=1,
@@ -56,7 +64,10 @@ class Thin(Algorithm):
         form.features_output(
             "OUTPUT",
             tr("Thinning table"),
-            tr("A row for each pair of steps. ess_kept and effort_saved are shares from 0 to 1."),
+            tr(
+                "A row for each pair of steps. ess_kept, effort_saved, stock_kept and "
+                "stock_cv are shares."
+            ),
             "table",
         )
         form.report_output()
@@ -67,6 +78,8 @@ class Thin(Algorithm):
             ESS=tr("Its effective sample size"),
             ESS_KEPT=tr("Share of the ESS kept"),
             EFFORT_SAVED=tr("Share of the samples saved"),
+            STOCK_KEPT=tr("Share of the stock's precision kept"),
+            STOCK_CV=tr("CV of the stock from the recommended survey"),
         )
 
     def compute(self, job: Job) -> dict[str, Any]:
@@ -75,6 +88,7 @@ class Thin(Algorithm):
         from .reading.models import ModelledSurvey
 
         inputs = ModelledSurvey(job)
+        area = inputs.outline("AREA")
         survey, model = inputs.survey, inputs.model(portion(job.progress, 0.0, 0.5))
         result = thin(
             survey,
@@ -84,11 +98,13 @@ class Thin(Algorithm):
             job.number("KEEP"),
             job.choice("ROUTE"),
             portion(job.progress, 0.5, 0.95),
+            area,
         )
         job.warn(result.warnings)
         job.info(thinning_sentence(result))
         best = result.recommended
-        job.outputs.table("OUTPUT", _COLUMNS, ((*astuple(r), int(r is best)) for r in result.rows))
+        cells = ({**asdict(row), "recommended": int(row is best)} for row in result.rows)
+        job.outputs.table("OUTPUT", _COLUMNS, ([row[name] for name in _COLUMNS] for row in cells))
         job.report(lambda: thinning_report(result, model, survey, job.warnings, job.check))
-        chosen = ("transect_step", "station_step", "n", "ess", "ess_kept", "effort_saved")
+        chosen = _COLUMNS.keys() - {"transects", "variance", "recommended"}
         return {name.upper(): getattr(best, name) for name in chosen}

@@ -15,7 +15,7 @@ KERNELS = (
     "circular",
     "cauchy",
 )
-FIT_KERNELS = (*KERNELS, "auto")
+FIT_KERNELS = ("adaptive", *KERNELS, "auto")
 SERIALS = ("auto", "none", "ar1", "arma")
 LAGS = ("rank", "time")
 METHODS = ("plc", "ml", "reml", "ols", "wls")
@@ -25,7 +25,12 @@ ROUTES = ("auto", "exact", "approximate")
 INTERVALS = ("profile", "bootstrap", "block", "none")
 ESTIMATORS = ("classical", "robust")
 
-SERIAL_AT_TARGET = ("nearest", "filter")
+SERIAL_TREATMENTS = ("nearest", "filter")
+SERIAL_AT_TARGET = ("auto", *SERIAL_TREATMENTS)
+BOUNDS = ("auto", "none", "nonnegative", "percent", "share")
+POOLINGS = ("auto", "none")
+TOTAL_ESTIMATORS = ("auto", "design", "kriging")
+DESIGN_VARIANCES = ("auto", "random", "systematic")
 FOLDS = ("point", "transect")
 
 PATTERNS = ("free", "straight", "zigzag", "meander", "systematic_parallel", "systematic_zigzag")
@@ -34,7 +39,7 @@ CRITERIA = ("d_optimal", "mean_variance")
 
 LATTICE_MODELS = ("car", "sar")
 CONTIGUITIES = ("queen", "rook")
-TEST_VARIANTS = ("moran", "matheron", "geary", "lmr")
+TEST_VARIANTS = ("fine", "moran", "matheron", "geary", "lmr")
 
 STRUCTURES = ("spatial", "opportunistic", "persistent", "trend", "progressive")
 FAMILIES = ("gamma", "lognormal")

@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
+
+from .grid import golden_lattice
+
+_MOST_LATTICE_POINTS = 4e6
 
 
 def contains(area: BaseGeometry, xy: np.ndarray) -> np.ndarray:
@@ -23,3 +29,15 @@ def parts(geometry: BaseGeometry, kind: str) -> list[BaseGeometry]:
     if hasattr(geometry, "geoms"):
         return [part for member in geometry.geoms for part in parts(member, kind)]
     return [geometry] if geometry.geom_type == kind and not geometry.is_empty else []
+
+
+def even_points(area: BaseGeometry, wanted: float) -> np.ndarray:
+    """About ``wanted`` evenly spread points inside the area."""
+    polygons = parts(area, "Polygon")
+    boxes = np.array([polygon.bounds for polygon in polygons])
+    boxed = (boxes[:, 2:] - boxes[:, :2]).prod(axis=1).sum()
+    spacing = math.sqrt(max(area.area / wanted, boxed / _MOST_LATTICE_POINTS))
+    lattices = (golden_lattice(box, spacing) for box in boxes)
+    found = [xy[contains(polygon, xy)] for polygon, xy in zip(polygons, lattices)]
+    nodes = np.vstack(found)
+    return nodes if len(nodes) else np.array(area.representative_point().coords)

@@ -17,6 +17,7 @@ MOST_CELLS = 200_000_000
 TILE = 256
 _DEFAULT_CELLS = 60_000
 _MARGIN = 0.05
+_GOLDEN = (math.sqrt(5) - 1) / 2
 _POINTS_ON_AN_EDGE = 20
 _NO_AREA = "The extent has no area. Give one with a width and a height."
 
@@ -37,6 +38,19 @@ def moved_bounds(bounds: Bounds, move: Callable[[np.ndarray], np.ndarray]) -> Bo
     lattice = move(np.array(np.meshgrid(x, y)).reshape(2, -1).T)
     (west, south), (east, north) = lattice.min(axis=0), lattice.max(axis=0)
     return west, south, east, north
+
+
+def golden_lattice(bounds: np.ndarray, spacing: float) -> np.ndarray:
+    """(m, 2) points over the bounds, one in each square of side ``spacing``.
+
+    Rows are shifted by the golden ratio, and each point within its row, so that the lattice
+    cannot line up with transects or with an area's edges.
+    """
+    west, south, east, north = bounds / spacing
+    columns = np.arange(math.floor(west), math.ceil(east))
+    rows = np.arange(math.floor(south), math.ceil(north))[:, None]
+    x, y = columns + (rows * _GOLDEN) % 1, rows + (columns * _GOLDEN) % 1
+    return np.column_stack([x.ravel(), y.ravel()]) * spacing
 
 
 def _round_up(size: float) -> float:

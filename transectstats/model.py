@@ -23,12 +23,18 @@ class Coefficient:
 
 @dataclass(frozen=True)
 class Candidate:
-    """One kernel's row in the comparison that ``kernel="auto"`` makes."""
+    """One of the rival models that ``kernel="adaptive"`` or ``"auto"`` compared.
+
+    ``log_ess_se`` is the standard error of the logarithm of its effective sample size. It and
+    ``covariance`` are None in a model from a file of format 1.
+    """
 
     kernel: str
     loglik: float
     aic: float
     practical_range: float
+    covariance: Covariance | None = None
+    log_ess_se: float | None = None
 
 
 @dataclass(frozen=True)
@@ -46,8 +52,10 @@ class Estimate:
     standard_errors : by parameter; one on a boundary, or not identified, has none.
     working_covariance : covariance of the estimates of ``free``, on the optimiser's scale.
     identified : false when the data cannot bound the reach of the correlation.
-    spatial_only : the same fit with no serial part, where one was asked for.
+    spatial_only : the best fit with no serial part, where one was asked for.
     serial_p_value : of the test that the serial part is not needed.
+    candidates : the rival models, from the lowest AIC up.
+    plain : the exponential fit with no serial part, where the data chose the model's form.
     """
 
     method: str
@@ -68,6 +76,7 @@ class Estimate:
     serial_p_value: float | None = None
     candidates: tuple[Candidate, ...] = ()
     warnings: tuple[str, ...] = ()
+    plain: Covariance | None = None
 
 
 @dataclass(frozen=True)
@@ -96,9 +105,16 @@ class Model:
     def checksum(self) -> str:
         """A digest of the covariance, the transform and the trend."""
         parts = [astuple(part) for part in (self.covariance, self.transform, self.trend)]
+        if not self.covariance.nested_share:  # the digest of format 1, which had no nested part
+            parts[0] = parts[0][:-2]
         # Whole numbers are read as floats, so that 0 and 0.0 have one digest.
         plain = json.loads(json.dumps(parts), parse_int=float)
         return hashlib.sha256(json.dumps(plain).encode()).hexdigest()[:16]
+
+    @property
+    def is_adaptive(self) -> bool:
+        """Whether the data chose the model's form."""
+        return self.estimate is not None and self.estimate.plain is not None
 
     def spatial_only(self) -> Model:
         """The model as fitted with no serial part or, if it was typed, with that part dropped."""
@@ -130,6 +146,8 @@ class Model:
             "SMOOTHNESS": covariance.smoothness,
             "ANISOTROPY_RATIO": covariance.anisotropy_ratio,
             "ANISOTROPY_BEARING": covariance.anisotropy_bearing,
+            "NESTED_SHARE": covariance.nested_share,
+            "NESTED_RATIO": covariance.nested_ratio,
             "SERIAL_VARIANCE": covariance.serial_variance,
             "RHO": covariance.rho,
             "SILL": covariance.sill,

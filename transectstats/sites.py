@@ -9,6 +9,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 _SPACING_PROBES = 5000
+_NEIGHBOURHOOD = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,13 @@ class Sites:
         centred = self.xy - self.xy.mean(axis=0)
         return np.ptp(centred @ np.linalg.eigh(centred.T @ centred)[1], axis=0)
 
+    @property
+    def is_line(self) -> bool:
+        """Whether the sites lie along one straight line."""
+        if len(self.sides) == 1 or len(self) < 4:
+            return True
+        return bool(self.sides[-2] <= min(0.02 * self.sides[-1], 5 * self.spacing))
+
     @cached_property
     def spacing(self) -> float:
         """The typical distance from a site to the nearest other position."""
@@ -66,3 +74,9 @@ class Sites:
         # Many repeats of each position hide the others; the survey's density then stands in.
         typical = float(np.median(apart))
         return typical if typical < np.inf else self.diameter / np.sqrt(len(self))
+
+
+def neighbour_differences(xy: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Each value less the mean of the few nearest, itself among them."""
+    near = cKDTree(xy, balanced_tree=False).query(xy, range(1, min(_NEIGHBOURHOOD, len(xy)) + 1))[1]
+    return values - values[near].mean(axis=1)

@@ -27,6 +27,7 @@ class Survey:
     transect_labels : the user's label for each code in ``sites.transect``.
     rows : (n,) index of each sample in the input, or None for 0 to n - 1.
     warnings : what was dropped or looks wrong.
+    effort : (n,) ground that each sample covers, or None where all cover the same.
     """
 
     sites: Sites
@@ -37,6 +38,7 @@ class Survey:
     transect_labels: tuple[str, ...] = ()
     rows: np.ndarray | None = None
     warnings: tuple[str, ...] = ()
+    effort: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.sites)
@@ -83,4 +85,5 @@ class Survey:
             values=None if self.values is None else self.values[index],
             covariates={name: column[index] for name, column in self.covariates.items()},
             rows=(np.arange(len(self)) if self.rows is None else self.rows)[index],
+            effort=None if self.effort is None else self.effort[index],
         )

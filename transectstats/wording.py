@@ -1,6 +1,9 @@
 """Numbers and text as people read them."""
 
+from __future__ import annotations
+
 import math
+from collections.abc import Sequence
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -33,3 +36,14 @@ def sample_count(value: float) -> str:
 def spreadsheet_text(text: str) -> str:
     """Text for a CSV cell, with an apostrophe before what a spreadsheet would run as a formula."""
     return f"'{text}" if text.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")) else text
+
+
+def percent(share: float | None) -> str:
+    return "n/a" if share is None else f"{number(100 * share, 2)}%"
+
+
+def headline(answer: str, subject: str, faults: Sequence[str]) -> str:
+    """The answer, unless it failed its check: a number must not stand above its own denial."""
+    if not faults:
+        return answer
+    return f"{subject} fails its check against the samples: do not use it. {faults[0]}"

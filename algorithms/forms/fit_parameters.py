@@ -40,8 +40,9 @@ def add_fitting(form: Form) -> None:
         "KERNEL",
         tr("Kernel"),
         tr(
-            "How correlation falls with distance. Exponential suits most surveys; auto fits them "
-            "all and takes the lowest AIC."
+            "How correlation falls with distance. adaptive starts from the exponential, and adds "
+            "smoothness, a direction and a second range where the data show them. auto fits the "
+            "nine named kernels and takes the lowest AIC."
         ),
         choices.FIT_KERNELS,
     )
@@ -60,7 +61,19 @@ def add_fitting(form: Form) -> None:
     form.flag(
         "ANISOTROPY",
         tr("Range depends on direction"),
-        tr("Estimate a longest range, its bearing, and a shorter range across it, as on a coast."),
+        tr(
+            "Estimate a longest range, its bearing, and a shorter range across it, as on a coast. "
+            "The adaptive kernel does so by itself where the data show a direction."
+        ),
+        advanced=True,
+    )
+    form.flag(
+        "NESTED",
+        tr("Two ranges"),
+        tr(
+            "Estimate a second, shorter structure, as for patches within a gradient. The adaptive "
+            "kernel does so by itself where the data show one."
+        ),
         advanced=True,
     )
     _add_serial(form)
@@ -94,8 +107,8 @@ def add_transform(form: Form) -> None:
         "TRANSFORM",
         tr("Transform"),
         tr(
-            "log or boxcox suits skewed values, such as densities. Maps return to the original"
-            " scale."
+            "Skewed values need none for a map or a total. log or boxcox models relative"
+            " differences; maps return to the original scale."
         ),
         choices.TRANSFORMS,
     )
@@ -138,10 +151,12 @@ def add_serial_at_target(form: Form) -> None:
         "SERIAL_AT_TARGET",
         tr("Serial part in predictions"),
         tr(
-            "nearest gives each place the time of its nearest sample. filter treats the serial "
+            "auto averages the maps of the rival models, with and without a serial part. nearest "
+            "gives each place the time of its nearest sample. filter treats the serial "
             "part as drift of the observer or instrument, and leaves it out."
         ),
         choices.SERIAL_AT_TARGET,
+        advanced=True,
     )
 
 

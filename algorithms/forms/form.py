@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from qgis.core import (
     QgsProcessing,
@@ -36,13 +37,21 @@ class Form:
 
     def __init__(self, algorithm: QgsProcessingAlgorithm) -> None:
         self._algorithm = algorithm
+        self._is_all_advanced = False
+
+    @contextmanager
+    def advanced(self) -> Iterator[None]:
+        """Everything declared within goes under Advanced."""
+        self._is_all_advanced = True
+        yield
+        self._is_all_advanced = False
 
     def add(
         self, parameter: QgsProcessingParameterDefinition, help: str, advanced: bool = False
     ) -> None:
         """Add any kind of parameter."""
         parameter.setHelp(help)
-        if advanced:
+        if advanced or self._is_all_advanced:
             flag = QgsProcessingParameterDefinition.Flag.FlagAdvanced
             parameter.setFlags(parameter.flags() | flag)
         self._algorithm.addParameter(parameter)

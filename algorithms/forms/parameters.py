@@ -62,6 +62,33 @@ def add_order(form: Form) -> None:
     )
 
 
+def add_stock_area(form: Form) -> None:
+    form.layer(
+        "AREA",
+        tr("Area of the stock"),
+        tr("The outline whose mean or total matters. Left empty, it is the surveyed ground."),
+        ["polygon"],
+        optional=True,
+    )
+
+
+def add_bounds(form: Form) -> None:
+    form.choice(
+        "BOUNDS",
+        tr("Bounds of the values"),
+        tr(
+            "What estimates may not pass. auto keeps values that are never negative at zero or "
+            "more, and percentages at 100 or less."
+        ),
+        choices.BOUNDS,
+        advanced=True,
+    )
+
+
+def add_check_output(form: Form) -> None:
+    form.flag_outputs(CHECK_PASSED=tr("The result passed its check against the samples"))
+
+
 def add_model_file(form: Form, help: str, optional: bool = True) -> None:
     label = tr("Model file")
     form.add(

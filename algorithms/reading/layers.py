@@ -138,6 +138,7 @@ def read_survey(
         "order": job.text("ORDER_FIELD"),
         "time_of_day": job.text("TIME_OF_DAY_FIELD"),
         "transect": job.text("TRANSECT_FIELD"),
+        "effort": job.text("EFFORT_FIELD"),
     }
     roles = {role: column for role, column in roles.items() if column}
     table = read_points(job, name, list(dict.fromkeys([*roles.values(), *covariates])))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
 from ...transectstats.errors import TransectaError
 from ...transectstats.fitting import FitOptions, fit
@@ -40,7 +41,8 @@ def fit_options(job: Job) -> FitOptions:
         shift=job.optional_number("SHIFT"),
         power=job.optional_number("POWER"),
         trend=read_trend(job),
-        anisotropic=job.flag("ANISOTROPY"),
+        anisotropic=_anisotropy(job),
+        nested=job.flag("NESTED"),
         ar_order=job.integer("AR_ORDER"),
         ma_order=job.integer("MA_ORDER"),
         lag=job.choice("LAG"),
@@ -50,12 +52,30 @@ def fit_options(job: Job) -> FitOptions:
     )
 
 
+def _anisotropy(job: Job) -> bool | None:
+    """A dialog's empty box leaves the direction to the data. A script's lone False forbids one."""
+    if job.flag("ANISOTROPY"):
+        return True
+    return (
+        False
+        if job.given("ANISOTROPY")
+        and job.parameters.keys() & {"ANISOTROPY", "KERNEL"} == {"ANISOTROPY"}
+        else None
+    )
+
+
 def fit_logged(job: Job, survey: Survey, progress: Progress) -> Model:
     """Fit with the run's options, and say what was chosen."""
     model = fit(survey, fit_options(job), progress)
+    log_fit(job, model)
+    return model
+
+
+def log_fit(job: Job, model: Model) -> None:
     job.info(model.route_note)
     job.info(model.transform.note)
-    return model
+    if model.is_adaptive:
+        job.info(f"The data chose this model: {model.covariance.form}.")
 
 
 class ModelledSurvey:
@@ -68,13 +88,31 @@ class ModelledSurvey:
             raise TransectaError(
                 f"Choose {job.label('FIELD')} to fit a model, or give {job.label('MODEL')}."
             )
-        trend = self._saved.trend if self._saved else fit_options(job).trend
-        self.covariates = trend.covariates
+        self.trend = self._saved.trend if self._saved else fit_options(job).trend
+        self.covariates = self.trend.covariates
         self.layer: LayerSurvey = read_survey(job, self.covariates)
         self.survey, self.frame = self.layer.survey, self.layer.frame
 
     def model(self, progress: Progress) -> Model:
+        found = self.model_or_options()
+        return found if isinstance(found, Model) else fit_logged(self._job, self.survey, progress)
+
+    def outline(self, name: str) -> Any:
+        """The union of an optional polygon layer, in the survey's metres, or None."""
+        if not self._job.given(name):
+            return None
+        self._job.require_packages("shapely")
+        from .shapes import read_shapes
+
+        return read_shapes(self._job, name, frame=self.frame).union()
+
+    @property
+    def is_default(self) -> bool:
+        """Whether the user left the model to Transecta, but for its trend."""
+        return self._saved is None and fit_options(self._job) == FitOptions(trend=self.trend)
+
+    def model_or_options(self) -> Model | FitOptions:
         if self._saved is None:
-            return fit_logged(self._job, self.survey, progress)
+            return fit_options(self._job)
         self._job.info("The model file is used unchanged, so the fitting options are ignored.")
         return self._saved

@@ -119,14 +119,14 @@ class CorrelationTest:
                 f"The variant {self.variant} seems to miss some autocorrelation, which makes its "
                 "p-value too small. Narrow distance classes give an effective sample size of "
                 f"{sample_count(self.fine.ess)}, not {sample_count(self.modified.ess)}, and "
-                f"{self.fine.wording}. Report these (ESS_FINE and P_FINE)."
+                f"{self.fine.wording}. Use the variant fine, which gives these."
             )
         if self.variant != "moran" and self.modified.ess < self.fine.ess / 2:
             found.append(
                 f"The variant {self.variant} is probably too cautious here: Moran's I gives an "
                 f"effective sample size of {sample_count(self.fine.ess)}, not "
                 f"{sample_count(self.modified.ess)}. A trend or a few extreme values do this to "
-                "a variogram. Take logarithms of skewed values, or use the variant moran."
+                "a variogram. Take logarithms of skewed values, or use the variant fine."
             )
         if self.modified.ess - len(self.predictors) + 1 < _FEW_EFFECTIVE_SAMPLES:
             found.append(
@@ -143,7 +143,7 @@ class CorrelationTest:
 
 def correlation_test(
     survey: Survey,
-    variant: str = "moran",
+    variant: str = "fine",
     classes: int = 13,
     route: str = "auto",
     seed: int = DEFAULT_SEED,
@@ -158,8 +158,9 @@ def correlation_test(
     Parameters
     ----------
     survey : from ``make_survey(xy, values, covariates={name: column})``.
-    variant : ``moran`` or ``geary`` (classes up to the largest distance), ``matheron`` (up to
-        half of it), or ``lmr`` (a variogram model fitted to Matheron's classes).
+    variant : ``fine`` (Moran's I in narrow classes, which holds the test's level), ``moran`` (as
+        SpatialPack) or ``geary`` (classes up to the largest distance), ``matheron`` (up to half
+        of it), or ``lmr`` (a variogram model fitted to Matheron's classes).
     classes : the number of equal distance classes. All variants but ``moran`` split the first.
     route : ``exact``, ``approximate``, or ``auto`` to choose by the number of samples.
     seed : fixes which close pairs the approximate route samples.
@@ -178,7 +179,10 @@ def correlation_test(
     else:
         sums = gridded_sums(xy, regression.scores, bins, seed, summing)
     chosen = Autocorrelation(sums, variant, portion(progress, 0.9, 1.0))
-    modified = _testable(regression.r, count, chosen.ess())
+    ess = chosen.ess()
+    if variant == FINE and math.isnan(ess):  # too few samples to fill narrow classes
+        ess = Autocorrelation(sums, "moran").ess()
+    modified = _testable(regression.r, count, ess)
     fine = Autocorrelation(sums, FINE)
     # Where the narrow classes are too noisy to give a size, they have nothing to add.
     fine_ess = float(np.nan_to_num(fine.ess(), nan=modified.ess))

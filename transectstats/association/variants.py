@@ -10,7 +10,7 @@ from .lmr import Regionalisation
 from .pairs import PairSums
 from .traces import binned_ess
 
-# Moran's I in every bin that has enough pairs: the check on whichever variant was chosen.
+# Moran's I in every bin that has enough pairs: the default, and the check on the others.
 FINE = "fine"
 # As a share of the largest distance.
 _ALWAYS_KEPT = 0.1

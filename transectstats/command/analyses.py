@@ -6,25 +6,31 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, Callable
+from typing import TYPE_CHECKING, Any, Callable
 
 import numpy as np
 
 from ..errors import TransectaError
 from ..ess import EssOptions, effective_sample_size
+from ..estimation import MapOptions, TotalOptions, area_totals, map_survey
 from ..fitting import FitOptions, fit
 from ..grid import Grid, bounds_around, moved_bounds
 from ..io.csvfile import read_table
 from ..io.modelfile import load_model, save_model
 from ..io.staging import Staging, require_geotiff_name
-from ..kriging import Kriging, krige_maps
+from ..kriging import krige_maps
 from ..model import Model
 from ..records.intake import make_survey
+from ..report.area_table import write_area_table
+from ..report.areas import area_report, area_sentence, comparison_sentence
 from ..report.ess import ess_report
 from ..report.fit import model_report, model_sentence
-from ..report.kriging import kriging_report
+from ..report.kriging import kriging_report, map_sentence
 from ..trend import Trend
 from .metres import choose_frame
+
+if TYPE_CHECKING:
+    from .areas import Areas
 
 Answer = tuple[str, dict[str, Any]]  # a sentence, and the numbers by their Processing names
 
@@ -35,10 +41,12 @@ def analyse(options: Namespace) -> Answer:
     with Staging() as staging:
         for path in files.values():
             staging.claim(path)
-        if staging.holds(options.file):
-            raise TransectaError(f"An output would replace {options.file}. Give it another name.")
+        for source in filter(None, (options.file, getattr(options, "area", None))):
+            if staging.holds(source):
+                raise TransectaError(f"An output would replace {source}. Give it another name.")
         run = _Run(options, lambda key: staging.place(files[key]) if key in files else None)
-        sentence, numbers = {"ess": _ess, "fit": _fit, "krige": _krige}[options.command](run)
+        commands = {"ess": _ess, "fit": _fit, "krige": _krige, "total": _total}
+        sentence, numbers = commands[options.command](run)
     return sentence, {**numbers, **files}
 
 
@@ -49,11 +57,12 @@ class _Run:
         self.options, self.path = options, path
         self.warnings: list[str] = []
         self._saved = load_model(options.model) if options.model else None
-        if not options.value and (self._saved is None or options.command == "krige"):
+        if not options.value and (self._saved is None or options.command != "ess"):
             raise TransectaError("Name the column of measurements with --value.")
-        covariates = self._saved.trend.covariates if self._saved else ()
+        self.trend = self._saved.trend if self._saved else Trend(options.trend)
+        covariates, effort = self.trend.covariates, getattr(options, "effort", None)
         ordering = (options.order, options.transect, options.time_of_day)
-        names = (options.x, options.y, options.value, *ordering, *covariates)
+        names = (options.x, options.y, options.value, effort, *ordering, *covariates)
         table = read_table(options.file, list(filter(None, names)))
         xy = np.column_stack([table.numbers(options.x), table.numbers(options.y)])
         self.frame = choose_frame(xy, options.crs)
@@ -67,6 +76,7 @@ class _Run:
             time_of_day=table.columns.get(options.time_of_day),
             covariates={name: table.numbers(name) for name in covariates},
             name=options.value or "value",
+            effort=table.numbers(effort) if effort else None,
         )
         self.warn(self.survey.warnings)
 
@@ -80,18 +90,31 @@ class _Run:
                 self.warnings.append(message)
                 self.note(f"Warning: {message}")
 
-    def model(self) -> Model:
+    def areas(self) -> Areas:
+        from .areas import read_areas  # only areas need shapely
+
+        areas = read_areas(self.options.area, self.frame, getattr(self.options, "name", None))
+        self.warn(areas.warnings)
+        return areas
+
+    def model_or_options(self) -> Model | FitOptions:
         if self._saved:
             return self._saved
         given = self.options
         alike = "kernel", "serial", "method", "transform", "shift", "power", "lag", "restart"
-        options = FitOptions(
+        return FitOptions(
             **{name: getattr(given, name) for name in alike},
-            trend=Trend(given.trend),
-            anisotropic=given.anisotropy,
+            trend=self.trend,
+            anisotropic=given.anisotropy or None,
+            nested=given.nested,
             route=given.route,
         )
-        model = fit(self.survey, options)
+
+    def model(self) -> Model:
+        found = self.model_or_options()
+        return found if isinstance(found, Model) else self.noted(fit(self.survey, found))
+
+    def noted(self, model: Model) -> Model:
         self.note(model.route_note)
         if model.transform.kind != "none":
             self.note(model.transform.note)
@@ -114,12 +137,17 @@ def _fit(run: _Run) -> Answer:
 def _ess(run: _Run) -> Answer:
     given = run.options
     options = EssOptions(given.interval, given.level, seed=given.seed, route=given.route)
+    area = None
+    if given.area:
+        from shapely.ops import unary_union
+
+        area = unary_union(run.areas().polygons)
     model = run.model()
-    result = effective_sample_size(run.survey, model, options)
+    result = effective_sample_size(run.survey, model, options, area=area)
     run.note(result.route_note)
     run.warn(result.warnings)
     run.report(lambda: ess_report(result, model, run.survey, options, run.warnings))
-    return result.sentence, result.outputs()
+    return f"{result.sentence} {result.advice}".strip(), result.outputs()
 
 
 def _krige(run: _Run) -> Answer:
@@ -131,14 +159,53 @@ def _krige(run: _Run) -> Answer:
         west, east, south, north = given.extent
         bounds = moved_bounds((west, south, east, north), run.frame.to_metres)
     grid = Grid.covering(bounds, given.cell_size)
-    kriging = Kriging(
-        run.model(), run.survey, given.serial_at_target, given.route, given.neighbours
+    options = MapOptions(
+        given.serial_at_target, given.bounds, given.pooling, given.route, given.neighbours
     )
-    run.note(kriging.route_note)
-    run.warn(kriging.warnings)
+    surface = map_survey(run.survey, run.model_or_options(), options)
+    if not given.model:
+        run.noted(surface.model)
+    for note in surface.notes:
+        run.note(note)
+    run.warn(surface.warnings)
     maps = krige_maps(
-        kriging, grid, run.path("output"), run.path("output_se"), crs_wkt=run.frame.wkt
+        surface, grid, run.path("output"), run.path("output_se"), crs_wkt=run.frame.wkt
     )
-    run.report(lambda: kriging_report(kriging, maps, run.warnings))
-    sentence = f"The map has {grid.columns:,} by {grid.rows:,} cells of size {grid.cell_size:g}."
-    return sentence, {"N": len(run.survey), "CELLS": maps.cells}
+    faults = surface.faults(maps)
+    run.warn(f"{fault} {surface.remedy}" for fault in faults)
+    run.report(lambda: kriging_report(surface, maps, faults, run.warnings))
+    size = f"The map has {grid.columns:,} by {grid.rows:,} cells of size {grid.cell_size:g}."
+    numbers = {"N": len(run.survey), "CELLS": maps.cells, "CHECK_PASSED": not faults}
+    return f"{map_sentence(maps, run.survey.name, faults)} {size}", numbers
+
+
+def _total(run: _Run) -> Answer:
+    given, survey = run.options, run.survey
+    if given.area:
+        areas = run.areas()
+        polygons, labels = areas.polygons, areas.labels
+    else:
+        from shapely.geometry import MultiPoint
+
+        polygons, labels = [MultiPoint(survey.sites.xy).convex_hull], ["1"]
+        if not polygons[0].area > 0:
+            raise TransectaError("The samples enclose no ground. Give the outline with --area.")
+        run.warn(["No --area was given, so the estimate is for the samples' convex hull."])
+    options = TotalOptions(
+        given.estimator, given.design_variance, given.bounds, run.trend, given.route
+    )
+    model = run.model() if options.estimator == "kriging" else None
+    if model is None and run.model_or_options() != FitOptions(trend=run.trend):
+        run.note("Only --estimator kriging uses your model and transform.")
+    result = area_totals(survey, polygons, given.sample_area, options, model)
+    for note in result.notes:
+        run.note(note)
+    run.warn(result.warnings)
+    if path := run.path("output"):
+        write_area_table(path, result, labels)
+    run.report(
+        lambda: area_report(
+            result, labels, survey, run.warnings, (model, result) if model else None
+        )
+    )
+    return f"{area_sentence(result, survey.name)} {comparison_sentence(result)}", result.outputs()

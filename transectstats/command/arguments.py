@@ -12,7 +12,7 @@ from .. import choices
 def make_parser() -> ArgumentParser:
     parser = ArgumentParser(
         prog="transectstats",
-        description="Effective sample size, covariance models and kriging for a survey in CSV.",
+        description="Effective sample size, totals, models and maps for a survey in CSV.",
     )
     commands = parser.add_subparsers(dest="command", required=True)
 
@@ -29,6 +29,7 @@ def make_parser() -> ArgumentParser:
     _add_choice(ess, "--interval", choices.INTERVALS, "how the interval is found")
     ess.add_argument("--level", type=float, default=0.95, help="of the interval (default: 0.95)")
     ess.add_argument("--seed", type=int, default=choices.DEFAULT_SEED, help="for the bootstrap")
+    _add_area(ess, "the outline of the stock; default: the surveyed ground")
 
     fit = add("fit", "estimate the covariance model", takes_model=False)
     fit.add_argument("--output-model", "--output", metavar="JSON", help="write the model file")
@@ -44,9 +45,25 @@ def make_parser() -> ArgumentParser:
         metavar=("XMIN", "XMAX", "YMIN", "YMAX"),
         help="in the file's coordinates (default: the samples', with a margin)",
     )
-    _add_choice(krige, "--serial-at-target", choices.SERIAL_AT_TARGET, "map it, or filter it out")
+    _add_choice(krige, "--serial-at-target", choices.SERIAL_AT_TARGET, "average, map or filter it")
+    _add_choice(krige, "--bounds", choices.BOUNDS, "what the map may not pass")
+    _add_choice(krige, "--pooling", choices.POOLINGS, "of dense samples along their lines")
     krige.add_argument("--neighbours", type=int, help="krige locally, from so many samples")
+
+    total = add("total", "the mean and total in areas, with their CV", takes_model=True)
+    _add_area(total, "polygons to estimate for; default: the samples' convex hull")
+    total.add_argument("--name", metavar="PROPERTY", help="the property that names each polygon")
+    total.add_argument("--sample-area", type=float, metavar="M2", help="that one value refers to")
+    total.add_argument("--effort", metavar="COLUMN", help="ground covered, in sample areas")
+    _add_choice(total, "--estimator", choices.TOTAL_ESTIMATORS, "only kriging uses the model")
+    _add_choice(total, "--design-variance", choices.DESIGN_VARIANCES, "of the design-based total")
+    _add_choice(total, "--bounds", choices.BOUNDS, "what estimates may not pass")
+    total.add_argument("--output", metavar="CSV", help="write a row for each polygon")
     return parser
+
+
+def _add_area(group: Any, purpose: str) -> None:
+    group.add_argument("--area", metavar="GEOJSON", help=purpose)
 
 
 def _add_choice(group: Any, option: str, values: Sequence[str], purpose: str) -> None:
@@ -86,4 +103,5 @@ def _add_fitting(command: ArgumentParser, takes_model: bool) -> None:
     group.add_argument("--shift", type=float, help="added before a transform (default: estimated)")
     group.add_argument("--power", type=float, help="of boxcox (default: estimated)")
     group.add_argument("--anisotropy", action="store_true", help="let range depend on direction")
+    group.add_argument("--nested", action="store_true", help="fit a second, shorter range")
     group.add_argument("--restart", action="store_true", help="no serial part across transects")

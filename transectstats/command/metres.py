@@ -50,6 +50,17 @@ def choose_frame(xy: np.ndarray, name: str | None) -> Frame:
     return Frame(way_to(local.proj), wkt, local.note, doubts + local.warnings)
 
 
+def way_into(frame: Frame, name: str) -> Callable[[np.ndarray], np.ndarray]:
+    """From another file's CRS into the working one."""
+    pyproj = load_pyproj()
+    try:
+        return partial(_moved, pyproj.Transformer.from_crs(name, frame.wkt, always_xy=True), name)
+    except pyproj.exceptions.ProjError:
+        raise TransectaError(
+            f"The area's CRS, {name!r}, is not known. Save it in EPSG:4326."
+        ) from None
+
+
 def load_pyproj() -> Any:
     """Debian's pyproj seeks its data under the virtual environment, and must be shown the way."""
     try:

@@ -83,6 +83,16 @@ _FIXED_SHAPE = {
 
 
 @lru_cache(maxsize=64)
+def nested_kernel(kernel: Kernel, share: float, ratio: float) -> Kernel:
+    """The kernel, with ``share`` of it given to a copy whose scale is ``ratio`` times its own."""
+
+    def mixed(curve: Curve) -> Curve:
+        return lambda u: (1 - share) * curve(u) + share * curve(u * (1 / ratio))
+
+    return Kernel(mixed(kernel.correlation), mixed(kernel.slope), kernel.compact)
+
+
+@lru_cache(maxsize=64)
 def make_kernel(name: str, smoothness: float | None = None) -> Kernel:
     """The named kernel. ``smoothness`` is the kappa of ``matern`` and ``cauchy``."""
     require_choice("kernel", name, KERNELS)

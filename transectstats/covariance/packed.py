@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -11,7 +12,7 @@ from scipy.spatial.distance import cdist
 
 from ..sites import Sites
 from . import arma
-from .kernels import SMOOTHNESS_LIMITS, make_kernel
+from .kernels import SMOOTHNESS_LIMITS
 from .parameters import arma_coefficients, to_vector
 from .plc import Covariance
 
@@ -60,8 +61,12 @@ class PackedCovariance:
             self._u = separations.distance * (1 / covariance.scale)
         else:
             self._u = np.sqrt(self._offsets[0] ** 2 + self._offsets[1] ** 2)
-        self._spatial = covariance.shape.correlation(self._u)
-        self._spatial *= covariance.partial_sill
+        share = covariance.nested_share
+        self._spatial = self._longer = self._structure(self._u, 1 - share)
+        if share:
+            self._shorter_u = self._u * (1 / covariance.nested_ratio)
+            self._shorter = self._structure(self._shorter_u, share)
+            self._spatial = self._longer + self._shorter
         if covariance.serial_variance:
             self._lags = separations.lags(covariance)
             self._serial = self._as_serial(covariance.serial_correlation(self._lags))
@@ -82,6 +87,10 @@ class PackedCovariance:
             return self._serial
         if name == "scale":
             return self._slope
+        if name == "nested_share":
+            return self._shorter - self._covariance.nested_share * self._spatial
+        if name == "nested_ratio":
+            return self._shorter_slope
         if name == "smoothness":
             return self._in_smoothness()
         if name.startswith("anisotropy"):
@@ -100,10 +109,24 @@ class PackedCovariance:
 
     @cached_property
     def _slope(self) -> np.ndarray:
-        shape = self._covariance.shape
+        share = self._covariance.nested_share
+        slope = self._slope_of(self._longer, self._u, 1 - share)
+        return slope + self._shorter_slope if share else slope
+
+    @cached_property
+    def _shorter_slope(self) -> np.ndarray:
+        return self._slope_of(self._shorter, self._shorter_u, self._covariance.nested_share)
+
+    def _structure(self, u: np.ndarray, share: float) -> np.ndarray:
+        part = self._covariance.single_shape.correlation(u)
+        part *= share * self._covariance.partial_sill
+        return part
+
+    def _slope_of(self, structure: np.ndarray, u: np.ndarray, share: float) -> np.ndarray:
+        shape = self._covariance.single_shape
         if shape.relative_slope:
-            return shape.relative_slope(self._u) * self._spatial
-        return self._covariance.partial_sill * shape.slope(self._u)
+            return shape.relative_slope(u) * structure
+        return share * self._covariance.partial_sill * shape.slope(u)
 
     def _in_anisotropy(self, name: str) -> np.ndarray:
         along, across = self._offsets
@@ -116,7 +139,9 @@ class PackedCovariance:
         covariance = self._covariance
         steps = np.exp([-_SMOOTHNESS_STEP, _SMOOTHNESS_STEP])
         ends = np.clip(np.multiply(covariance.smoothness or 0, steps), *SMOOTHNESS_LIMITS)
-        below, above = (make_kernel(covariance.kernel, end).correlation(self._u) for end in ends)
+        below, above = (
+            replace(covariance, smoothness=end).shape.correlation(self._u) for end in ends
+        )
         return (above - below) * (covariance.partial_sill / math.log(ends[1] / ends[0]))
 
     def _in_arma(self, name: str) -> np.ndarray:

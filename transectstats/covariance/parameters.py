@@ -1,9 +1,9 @@
 """A covariance as a vector of working parameters, on scales where a likelihood is well behaved.
 
 The nugget is itself, so that it can reach zero. Other variances, the scale, the smoothness and
-the anisotropy ratio are logarithms, and the bearing is in radians. ``ar1``, ``ar2``, ... and
-``ma1``, ... are the inverse tanh of partial autocorrelations, so every vector is stationary and
-invertible.
+the ratios are logarithms, the nested share is a logit, and the bearing is in radians. ``ar1``,
+``ar2``, ... and ``ma1``, ... are the inverse tanh of partial autocorrelations, so every vector is
+stationary and invertible.
 """
 
 from __future__ import annotations
@@ -14,12 +14,22 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.special import expit, logit
 
 from . import arma
 from .plc import Covariance
 
-LOGARITHMIC = ("partial_sill", "serial_variance", "scale", "smoothness", "anisotropy_ratio")
-SPATIAL = ("partial_sill", "scale", "smoothness", "anisotropy_ratio", "anisotropy_bearing")
+LOGARITHMIC = (
+    "partial_sill",
+    "serial_variance",
+    "scale",
+    "smoothness",
+    "anisotropy_ratio",
+    "nested_ratio",
+)
+DIRECTIONAL = ("anisotropy_ratio", "anisotropy_bearing")
+NESTED = ("nested_share", "nested_ratio")
+SPATIAL = ("partial_sill", "scale", "smoothness", *DIRECTIONAL, *NESTED)
 
 
 def is_arma(name: str) -> bool:
@@ -62,6 +72,7 @@ def to_vector(covariance: Covariance, names: Sequence[str]) -> np.ndarray:
     working = _arma_working(covariance)
     working["nugget"] = covariance.nugget
     working["anisotropy_bearing"] = math.radians(covariance.anisotropy_bearing)
+    working["nested_share"] = logit(max(covariance.nested_share, 1e-300))
     for name in set(names) & set(LOGARITHMIC):
         working[name] = math.log(max(getattr(covariance, name), 1e-300))
     return np.array([working[name] for name in names])
@@ -73,6 +84,8 @@ def from_vector(base: Covariance, names: Sequence[str], vector: np.ndarray) -> C
     changes: dict[str, Any] = {n: math.exp(v) for n, v in working.items() if n in LOGARITHMIC}
     if "nugget" in working:
         changes["nugget"] = working["nugget"]
+    if "nested_share" in working:
+        changes["nested_share"] = float(expit(working["nested_share"]))
     if "anisotropy_bearing" in working:
         changes["anisotropy_bearing"] = math.degrees(working["anisotropy_bearing"]) % 180
     serial = {name: value for name, value in working.items() if is_arma(name)}

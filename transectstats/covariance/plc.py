@@ -13,7 +13,7 @@ from ..choices import LAGS, require_choice
 from ..errors import TransectaError
 from ..sites import Sites
 from . import arma
-from .kernels import DEFAULT_SMOOTHNESS, Kernel, make_kernel
+from .kernels import DEFAULT_SMOOTHNESS, Kernel, make_kernel, nested_kernel
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,8 @@ class Covariance:
     ar, ma : ARMA coefficients of Q2, a correlation matrix. AR(1) is ``ar=(rho,)``.
     lag : ``rank`` counts samples; ``time`` counts elapsed time in units of ``time_step``.
     restart : whether samples on different transects are serially independent.
+    nested_share, nested_ratio : this share of the partial sill belongs to a second, shorter
+        structure, of the same kernel and direction, whose scale is ``nested_ratio * scale``.
     """
 
     kernel: str = "exponential"
@@ -44,6 +46,8 @@ class Covariance:
     lag: str = "rank"
     time_step: float = 1.0
     restart: bool = False
+    nested_share: float = 0.0
+    nested_ratio: float = 1.0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "ar", tuple(map(float, self.ar)))
@@ -80,6 +84,9 @@ class Covariance:
         ratio, bearing = self.anisotropy_ratio, self.anisotropy_bearing
         _require(0 < ratio <= 1, "anisotropy ratio", ratio, "above 0 and at most 1")
         _require(math.isfinite(bearing), "anisotropy bearing", bearing, "in degrees")
+        share, ratio = self.nested_share, self.nested_ratio
+        _require(0 <= share < 1, "share of the nested structure", share, "from 0 to below 1")
+        _require(0 < ratio <= 1, "nested structure's ratio", ratio, "above 0 and at most 1")
 
     def _check_serial(self) -> None:
         require_choice("lag", self.lag, LAGS)
@@ -101,6 +108,13 @@ class Covariance:
 
     @property
     def shape(self) -> Kernel:
+        """Q1, with both structures where there are two."""
+        if not self.nested_share:
+            return self.single_shape
+        return nested_kernel(self.single_shape, self.nested_share, self.nested_ratio)
+
+    @property
+    def single_shape(self) -> Kernel:
         return make_kernel(self.kernel, self.smoothness)
 
     @property
@@ -111,6 +125,24 @@ class Covariance:
     @property
     def practical_range(self) -> float:
         return self.scale * self.shape.practical_range
+
+    @property
+    def structure_ranges(self) -> tuple[float, float]:
+        """The practical ranges of the shorter and the longer structure, alike if there is one."""
+        longer = self.scale * self.single_shape.practical_range
+        return longer * self.nested_ratio if self.nested_share else longer, longer
+
+    @property
+    def form(self) -> str:
+        """The parts of the model in words, such as ``matern32, directional, serial``."""
+        is_spatial = self.partial_sill > 0
+        parts = {
+            self.kernel: is_spatial,
+            "two ranges": is_spatial and self.nested_share > 0,
+            "directional": is_spatial and self.anisotropy_ratio < 1,
+            "serial": self.serial_variance > 0,
+        }
+        return ", ".join(name for name, present in parts.items() if present) or "no correlation"
 
     @property
     def rho(self) -> float:

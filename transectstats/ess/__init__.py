@@ -14,6 +14,7 @@ from .exact import sites_ess
 from .intervals import Interval
 from .lattice import LatticeEss, lattice_ess
 from .options import EssOptions
+from .rivals import RivalEss
 from .thinning import Thinned, Thinning, thin
 from .weighted import WeightedEss, weighted_ess
 
@@ -22,6 +23,7 @@ __all__ = [
     "EssOptions",
     "Interval",
     "LatticeEss",
+    "RivalEss",
     "Thinned",
     "Thinning",
     "WeightedEss",

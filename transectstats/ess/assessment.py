@@ -4,23 +4,30 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from ..estimation.checks import mean_faults
+from ..estimation.worth import StockWorth, stock_worth
 from ..fitting.suitability import usage_warnings
 from ..model import Model
 from ..numerics.solver import fit_trend, make_solver, repeated_positions
 from ..progress import Progress, portion, silent
 from ..survey import Survey
 from ..trend import TrendBasis
-from ..wording import number, sample_count
+from ..wording import headline, number, percent, sample_count
 from . import variants
 from .closed_forms import power_exponential_factor, student_t_factor
 from .exact import sites_ess
 from .intervals import Interval, PointEstimate, ess_interval
 from .options import EssOptions
+from .rivals import RivalEss, rival_sizes, widened
 
 _PROMISED_ACCURACY = 0.01
+# The mean of the process may well differ from that of one area, so only a gross difference counts.
+_PROCESS_TOLERANCE = 0.5
+_VERY_FEW = 20
 
 
 @dataclass(frozen=True)
@@ -35,6 +42,9 @@ class Assessment:
     sample_mean, naive_se : the plain average, and its error if samples were independent.
     without_serial : the ESS under the model with no serial part.
     lognormal : the ESS on the original scale after a log transform: order 1, order 2 and exact.
+    rivals : the ESS under each model that the fit compared. ``interval`` spans the plausible ones.
+    stock : what the survey is worth for the mean or total of the area itself.
+    faults : how the model's mean fails its check against the samples, if it does.
     """
 
     n: int
@@ -57,18 +67,40 @@ class Assessment:
     student_t_factor: float
     power_exponential_factor: float
     warnings: tuple[str, ...]
+    rivals: tuple[RivalEss, ...] = ()
+    stock: StockWorth | None = None
+    faults: tuple[str, ...] = ()
 
     @property
     def sentence(self) -> str:
         """The answer in plain words."""
+        return headline(self._worth, "The model behind this sample size", self.faults)
+
+    @property
+    def advice(self) -> str:
+        """Which of the two effective sample sizes to quote, where there are two."""
+        if self.stock is None or self.stock.ess is None:
+            return ""
+        ground = "the area" if self.stock.is_outlined else "the surveyed ground"
+        scale = "" if self.original_mean is None else " of the transformed values"
+        other = f"; the process's ESS is for carrying the mean{scale} over to other ground or years"
+        other = "" if self.faults else other
+        return (
+            f"For the mean or total of {ground} itself, quote {sample_count(self.stock.ess)} "
+            f"independent samples, a CV of {percent(self.stock.mean.cv)}{other}."
+        )
+
+    @property
+    def _worth(self) -> str:
         limits = ""
         if self.interval:
             lower, upper = sample_count(self.interval.lower), sample_count(self.interval.upper)
             limits = f" ({number(100 * self.interval.level)}% interval: {lower} to {upper})"
         if not self.identified:
+            guess = "very few" if self.ess < _VERY_FEW else f"about {sample_count(self.ess)}"
             return (
                 f"The data cannot say what these {self.n:,} samples are worth, because their"
-                " correlation reaches across the whole survey: probably very few independent"
+                f" correlation reaches across the whole survey: probably {guess} independent"
                 f" ones{limits}."
             )
         worth = sample_count(self.ess)
@@ -90,6 +122,9 @@ class Assessment:
             "ESS": self.ess,
             "ESS_LOWER": self.interval.lower if self.interval else None,
             "ESS_UPPER": self.interval.upper if self.interval else None,
+            "AREA_ESS": self.stock.ess if self.stock else None,
+            "AREA_CV": self.stock.mean.cv if self.stock else None,
+            "CHECK_PASSED": not self.faults,
             "ESS_ERROR": self.error,
             "IDENTIFIED": self.identified,
             "MEAN": self.mean,
@@ -111,11 +146,16 @@ class Assessment:
 
 
 def effective_sample_size(
-    survey: Survey, model: Model, options: EssOptions | None = None, progress: Progress = silent
+    survey: Survey,
+    model: Model,
+    options: EssOptions | None = None,
+    progress: Progress = silent,
+    area: Any = None,
 ) -> Assessment:
     """How many independent samples would estimate the mean as well as this survey does.
 
-    The survey needs no values, but the mean and the likelihood-based intervals do.
+    The survey needs no values, but the mean and the likelihood-based intervals do. ``area``
+    is a shapely polygon for the stock's ESS; without one, that is for the surveyed ground.
     """
     options = options or EssOptions()
     covariance, sites, count = model.covariance, survey.sites, len(survey)
@@ -141,11 +181,15 @@ def effective_sample_size(
             "The ESS exceeds the number of samples, as negative correlation cancels errors.",
         )
 
-    interval = ess_interval(survey, model, point, options, portion(progress, 0.35, 1.0))
+    interval = ess_interval(survey, model, point, options, portion(progress, 0.3, 0.7))
+    rivals = rival_sizes(model, sites, point.ess, options.route, portion(progress, 0.7, 0.8))
+    interval = interval and widened(interval, rivals, count)
+    stock = stock_worth(survey, area, portion(progress, 0.8, 1.0)) if options.for_stock else None
     mean_se = math.sqrt(trend.covariance[0, 0])
     original: tuple[float | None, float | None] = (None, None)
     if values is not None and model.transform.kind != "none":
         original = _original_mean(model, design @ trend.coefficients, mean_se, point.ess)
+    faults = _faults(survey, model, float(trend.coefficients[0]), original[0], stock)
     has_spread = values is not None and count > 1
     return Assessment(
         n=count,
@@ -171,8 +215,33 @@ def effective_sample_size(
         lognormal=_lognormal(survey, model, point),
         student_t_factor=student_t_factor(count, options.degrees_of_freedom),
         power_exponential_factor=power_exponential_factor(count, options.shape),
-        warnings=warnings + (interval.warnings if interval else ()),
+        warnings=warnings + (interval.warnings if interval else ()) + _remedied(faults, model),
+        rivals=rivals,
+        stock=stock,
+        faults=faults,
     )
+
+
+def _faults(
+    survey: Survey, model: Model, mean: float, original: float | None, stock: StockWorth | None
+) -> tuple[str, ...]:
+    """Where the range is not identified, the headline already says that the mean is not known."""
+    if not survey.can_show_covariance or (original is None and not model.identified):
+        return ()
+    values = survey.measured()
+    is_one_signed = values.min() >= 0 or values.max() <= 0
+    reference = stock.reference if stock and is_one_signed and not stock.is_outlined else None
+    found = mean if original is None else original
+    return tuple(mean_faults(found, values, reference, "Its mean", _PROCESS_TOLERANCE))
+
+
+def _remedied(faults: tuple[str, ...], model: Model) -> tuple[str, ...]:
+    remedy = (
+        "Use no transform."
+        if model.transform.kind != "none"
+        else "Quote AREA_ESS, or take the mean from 'Mean and total in areas'."
+    )
+    return tuple(f"{fault} {remedy}" for fault in faults)
 
 
 def _without_serial(

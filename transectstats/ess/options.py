@@ -20,6 +20,7 @@ class EssOptions:
     blocks : into how many parts the block method cuts the survey.
     degrees_of_freedom, shape : of the Student-t and power-exponential factors.
     route : ``exact``, ``approximate``, or ``auto`` to choose by size.
+    for_stock : whether to give the ESS for the area's stock too, which takes a fit of its own.
     """
 
     interval: str = "profile"
@@ -30,6 +31,7 @@ class EssOptions:
     degrees_of_freedom: float = 5.0
     shape: float = 0.5
     route: str = "auto"
+    for_stock: bool = True
 
     def __post_init__(self) -> None:
         choices.require_choice("interval method", self.interval, choices.INTERVALS)

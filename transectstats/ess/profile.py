@@ -8,8 +8,8 @@ from typing import Callable
 
 import numpy as np
 
-from ..covariance.parameters import sill_gradient
 from ..fitting.climb import Peak, climb
+from ..fitting.diagnosis import log_ess_gradient, log_ess_spread
 from ..fitting.likelihood import Evaluation
 from ..fitting.search import Problem, find_peaks, objective
 from ..fitting.space import Space
@@ -27,16 +27,11 @@ def log_ess(at: Evaluation) -> float:
     return math.log(at.covariance.sill * at.mean_information)
 
 
-def _log_ess_gradient(at: Evaluation, space: Space) -> np.ndarray:
-    from_sill = sill_gradient(at.covariance, space.names) / at.covariance.sill
-    return from_sill + at.mean_information_gradient / at.mean_information
-
-
 def profile_limits(
     problem: Problem, space: Space, deviate: float, progress: Progress
 ) -> tuple[float, float]:
     """The lowest and highest ESS whose likelihood is within ``deviate**2 / 2`` of the top."""
-    peaks = find_peaks(problem, space, portion(progress, 0.0, 0.25))
+    peaks = find_peaks(problem, space, portion(progress, 0.0, 0.25), known=space.base)
     floor = peaks[0].at.value - deviate**2 / 2
     likelihood = objective(problem.likelihood, space, portion(progress, 0.25, 1.0))
     limits = [
@@ -82,16 +77,14 @@ def _walk(
     on the profile, and the spring's tension is the profile's slope, for a Newton step.
     """
     wanted = math.sqrt(2 * (peak.at.value - floor))
-    rates = _log_ess_gradient(peak.at, space) * space.units
-    curvature = peak.at.curvature * np.outer(space.units, space.units) + 0.1 * np.eye(len(rates))
-    spread = float(np.clip(math.sqrt(rates @ np.linalg.solve(curvature, rates)), 0.03, 0.5))
+    spread = float(np.clip(log_ess_spread(peak.at, space), 0.03, 0.5))
     stiffness = 3 / spread**2
     reached = safe = log_ess(peak.at)
     anchor = reached + side * wanted * (spread + 1 / (spread * stiffness))
 
     def sprung(vector: np.ndarray) -> Evaluation:
         at = likelihood(vector)
-        stretch, direction = log_ess(at) - anchor, _log_ess_gradient(at, space)
+        stretch, direction = log_ess(at) - anchor, log_ess_gradient(at, space)
         return replace(
             at,
             value=at.value - stiffness * stretch**2 / 2,

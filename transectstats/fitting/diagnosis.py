@@ -8,9 +8,12 @@ import numpy as np
 from scipy.special import chdtrc
 
 from ..covariance import Covariance
-from ..covariance.parameters import LOGARITHMIC, from_vector, to_vector
+from ..covariance.parameters import LOGARITHMIC, from_vector, sill_gradient, to_vector
 from ..survey import Survey
+from ..trend import Trend
 from ..wording import number
+from .likelihood import Evaluation
+from .space import Space
 
 # A part with less than this share of the sill is too faint to warn about.
 _FAINT = 0.02
@@ -18,6 +21,8 @@ _FAINT = 0.02
 _VAGUE = 3.0
 # Few pairs are farther apart than this share of the survey's size, too few to show a sill.
 _WIDEST_SEEN = 0.75
+# How the warnings open that concern the process mean and its ESS, and neither maps nor totals.
+ABOUT_THE_PROCESS = "The data cannot identify"
 
 
 def serial_p_value(gain: float, coefficients: int) -> float:
@@ -42,6 +47,18 @@ def working_covariance(
     padded = (curvature * scale)[chosen] + 1e-4 * np.eye(np.count_nonzero(interior))
     result[chosen] = np.linalg.inv(padded)
     return result * scale
+
+
+def log_ess_gradient(at: Evaluation, space: Space) -> np.ndarray:
+    from_sill = sill_gradient(at.covariance, space.names) / at.covariance.sill
+    return from_sill + at.mean_information_gradient / at.mean_information
+
+
+def log_ess_spread(at: Evaluation, space: Space) -> float:
+    """The standard error of log ESS at a peak. A ridge keeps flat directions from ruling it."""
+    rates = log_ess_gradient(at, space) * space.units
+    curvature = at.curvature * np.outer(space.units, space.units) + 0.1 * np.eye(len(rates))
+    return math.sqrt(max(rates @ np.linalg.solve(curvature, rates), 0.0))
 
 
 def standard_errors(
@@ -75,25 +92,34 @@ def _derived(covariance: Covariance) -> dict[str, float]:
     }
 
 
-def unbounded_reach(covariance: Covariance, names: tuple[str, ...], survey: Survey) -> list[str]:
+def unbounded_reach(
+    covariance: Covariance, names: tuple[str, ...], survey: Survey, trend: Trend
+) -> list[str]:
     """Warnings for estimated correlation that outlasts the survey, which leaves ESS unknown."""
     sites, warnings = survey.sites, []
-    is_spatial = "scale" in names and covariance.partial_sill > _FAINT * covariance.sill
-    if is_spatial and covariance.practical_range > _WIDEST_SEEN * sites.diameter:
+    longer_sill, reach = (
+        covariance.partial_sill * (1 - covariance.nested_share),
+        covariance.structure_ranges[1],
+    )
+    is_spatial = "scale" in names and longer_sill > _FAINT * covariance.sill
+    if is_spatial and reach > _WIDEST_SEEN * sites.diameter:
+        remedy = "A linear trend or a covariate may take up the drift across the area."
+        if trend.surface != "constant":
+            remedy = "Only a wider survey would show them."
         warnings.append(
-            "The data cannot identify the range: the fitted practical range, "
-            f"{number(covariance.practical_range, 3)} m, rivals the survey's size, "
+            f"{ABOUT_THE_PROCESS} the range: the fitted practical range, "
+            f"{number(reach, 3)} m, rivals the survey's size, "
             f"{number(sites.diameter, 3)} m. The sill, the effective sample size and the error of "
-            "the mean are then not known, though maps near the samples still hold. The values "
-            "probably drift across the area: try a linear trend or a covariate."
+            f"the process mean are then not known. {remedy} Maps and totals of the surveyed "
+            "ground still hold."
         )
     if "ar1" in names and covariance.serial_variance > _FAINT * covariance.sill:
         span = np.ptp(covariance.clock(sites), keepdims=True)
         if not covariance.restart and covariance.serial_correlation(span)[0] > math.exp(-3):
             warnings.append(
-                "The data cannot identify how long the serial correlation lasts: it outlasts the "
+                f"{ABOUT_THE_PROCESS} how long the serial correlation lasts: it outlasts the "
                 "survey, so the effective sample size is not known. Look for a drift in the "
-                "instrument or the observer, or try a trend."
+                "instrument or the observer."
             )
     return warnings
 
@@ -110,10 +136,7 @@ def copy_warnings(copies: int) -> list[str]:
 def design_warnings(covariance: Covariance, names: tuple[str, ...], survey: Survey) -> list[str]:
     """Warnings for parts that this survey's geometry cannot separate."""
     sites, warnings = survey.sites, []
-    is_line = len(sites.sides) == 1 or sites.sides[-2] < min(
-        0.02 * sites.sides[-1], 5 * sites.spacing
-    )
-    if "serial_variance" in names and is_line:
+    if "serial_variance" in names and sites.is_line:
         warnings.append(
             "The samples lie on a single straight transect, where distance and sampling order go "
             "together, so the spatial and serial parts cannot be told apart. Their sum and the "
@@ -122,7 +145,7 @@ def design_warnings(covariance: Covariance, names: tuple[str, ...], survey: Surv
     if "serial_variance" in names and not survey.ordered:
         warnings.append("No order or transect field was given, so row order is the sampling order.")
     is_spatial = "scale" in names and covariance.partial_sill > _FAINT * covariance.sill
-    if is_spatial and covariance.practical_range < sites.spacing:
+    if is_spatial and covariance.structure_ranges[1] < sites.spacing:
         warnings.append(
             "The fitted range is shorter than the distance between most samples, so the data can "
             "hardly tell the spatial part from the nugget. Maps will show little between samples."

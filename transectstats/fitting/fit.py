@@ -2,52 +2,40 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
-from scipy.special import chdtrc
 
 from ..choices import KERNELS
 from ..covariance import Covariance
-from ..covariance.parameters import SPATIAL, is_arma, is_serial
+from ..covariance.parameters import SPATIAL, is_serial
 from ..errors import TransectaError
 from ..model import Candidate, Coefficient, Estimate, Model
+from ..numerics.dense import NotPositiveDefinite
 from ..numerics.solver import fit_trend, make_solver
 from ..progress import Progress, portion, silent, steps
 from ..survey import Survey
 from . import diagnosis
-from .climb import Peak, climb
-from .least_squares import fit_variogram
 from .likelihood import Evaluation
 from .options import FitOptions
-from .search import FEWEST_SAMPLES, Problem, find_peaks, objective
+from .search import FEWEST_SAMPLES, Problem
+from .solutions import Solution, or_independence, solve, solve_adaptively
 from .space import Space
 from .specification import serial_orders, specify
+from .structure import StructureSearch
 from .suitability import fingerprint, value_warnings
 from .transforms import estimate_transform
 
-_LEVEL = 0.05
-# A part that adds less log-likelihood than this is absent.
-_NO_GAIN = 1e-3
-
-
-@dataclass(frozen=True, eq=False)
-class _Solution:
-    """One kernel's fit. ``peak`` may lie in a smaller space than the one that was ``asked``."""
-
-    asked: Space
-    space: Space
-    peak: Peak
-    spatial_only: Covariance | None = None
-    serial_p_value: float | None = None
-    warnings: tuple[str, ...] = ()
-
-    def aic(self, trend_terms: int) -> float:
-        return 2 * (len(self.asked.names) + trend_terms - self.peak.at.loglik)
+# Rivals farther than this above the best AIC are not worth a place in the model.
+_PLAUSIBLE = 6.0
+_MOST_RIVALS = 6
 
 
 def fit(survey: Survey, options: FitOptions | None = None, progress: Progress = silent) -> Model:
     """Estimate nugget + spatial + serial covariance (Acosta, Osorio and Vallejos 2016).
+
+    By default the data choose the spatial part's smoothness, direction and second range.
 
     Read ``model.warnings``: they say when the fit did not converge, when the data cannot identify
     the range, and when no correlation was found, in which case the model is a pure nugget.
@@ -62,18 +50,8 @@ def fit(survey: Survey, options: FitOptions | None = None, progress: Progress = 
     )
     terms = len(problem.basis.terms)
 
-    kernels = KERNELS if options.kernel == "auto" else (options.kernel,)
-    solutions = []
-    for kernel, step in steps(kernels, portion(progress, 0.05, 0.9)):
-        space = specify(problem, kernel, orders, options)
-        if len(space.names) + terms >= len(survey):
-            raise TransectaError(
-                f"{len(survey)} samples cannot support {len(space.names) + terms} parameters. "
-                "Choose a simpler trend, kernel or serial model."
-            )
-        solutions.append(_solve(problem, space, options.method, step))
-    solutions.sort(key=lambda solution: solution.aic(terms))
-    best = _or_independence(problem, solutions[0], options.method, portion(progress, 0.9, 0.9))
+    best, candidates, plain = _choose(problem, orders, options, portion(progress, 0.05, 0.9))
+    best = or_independence(problem, best, options.method, portion(progress, 0.9, 0.9))
 
     covariance, uncertainty = _settled(problem, best, options)
     model = Model(covariance, transform, options.trend)
@@ -81,7 +59,7 @@ def fit(survey: Survey, options: FitOptions | None = None, progress: Progress = 
         problem, best.peak.at, covariance, options.route, portion(progress, 0.9, 1)
     )
     names, at = best.asked.names, best.peak.at
-    unbounded = diagnosis.unbounded_reach(covariance, names, survey)
+    unbounded = diagnosis.unbounded_reach(covariance, names, survey, options.trend)
     is_likelihood = options.method not in ("ols", "wls")
     estimate = Estimate(
         method=options.method,
@@ -102,7 +80,8 @@ def fit(survey: Survey, options: FitOptions | None = None, progress: Progress = 
         working_covariance=tuple(map(tuple, uncertainty.tolist())),
         spatial_only=best.spatial_only,
         serial_p_value=best.serial_p_value,
-        candidates=_candidates(solutions, terms),
+        candidates=candidates,
+        plain=plain,
         warnings=(
             *best.warnings,
             *diagnosis.copy_warnings(problem.copies),
@@ -118,80 +97,41 @@ def fit(survey: Survey, options: FitOptions | None = None, progress: Progress = 
 
 
 _NOT_CONVERGED = (
-    "The fit did not converge, so its figures may be off. Try another kernel or a transform, or "
+    "The fit did not converge, so its parameters may be off. Choose the exponential kernel, or "
     "hold a parameter fixed."
 )
 
 
-def _solve(problem: Problem, space: Space, method: str, progress: Progress) -> _Solution:
-    """The best fit in the space, set beside the best with no serial part."""
-
-    def best_in(space: Space, start: float, end: float, tolerance: float = 0.0) -> Peak:
-        if method in ("ols", "wls"):
-            return fit_variogram(problem, space, method == "wls", portion(progress, start, end))
-        return find_peaks(problem, space, portion(progress, start, end), tolerance)[0]
-
-    if not space.base.serial_variance:
-        return _Solution(space, space, best_in(space, 0.0, 1.0))
-    nested = space.without_serial()
-    simple, peak = best_in(nested, 0.0, 0.3, _NO_GAIN / 4), best_in(space, 0.3, 1.0)
-    spatial_only = simple.at.covariance
-    if method in ("ols", "wls") or "serial_variance" not in space.names:
-        return _Solution(space, space, peak, spatial_only)
-
-    if peak.at.value < simple.at.value + _NO_GAIN:
-        # The starts missed the spatial-only peak's own neighbourhood, or there is nothing more.
-        seed = replace(
-            peak.at.covariance,
-            **{name: getattr(spatial_only, name) for name in nested.names},
-            serial_variance=0.05 * problem.variance,
+def _choose(
+    problem: Problem, orders: tuple[int, int], options: FitOptions, progress: Progress
+) -> tuple[Solution, tuple[Candidate, ...], Covariance | None]:
+    """The best solution, its rivals, and the plain exponential fit if the form was searched for."""
+    named = {"auto": KERNELS, "adaptive": ("exponential",)}.get(options.kernel, (options.kernel,))
+    spaces = [specify(problem, kernel, orders, options) for kernel in named]
+    terms, count = len(problem.basis.terms), len(problem.surveyed)
+    if (most := terms + max(len(space.names) for space in spaces)) >= count:
+        raise TransectaError(
+            f"{count} samples cannot support {most} parameters. "
+            "Choose a simpler trend, kernel or serial model."
         )
-        full = objective(problem.likelihood, space, portion(progress, 1.0, 1.0))
-        peak = climb(full, space, space.vector(seed), problem.tolerance)
-    gain = peak.at.value - simple.at.value
-    if gain < _NO_GAIN:
-        return _Solution(space, nested, simple, spatial_only, 1.0)
-    freedom = sum(map(is_arma, space.names)) + space.signed
-    return _Solution(space, space, peak, spatial_only, diagnosis.serial_p_value(gain, freedom))
-
-
-def _or_independence(
-    problem: Problem, solution: _Solution, method: str, progress: Progress
-) -> _Solution:
-    """A pure nugget, unless the correlated model is significantly better.
-
-    On noise, the likelihood's peak often has a faint long-range part that would halve the ESS.
-    """
-    asked = solution.asked
-    is_held = asked.base.serial_variance and "serial_variance" not in asked.names
-    if is_held or not {"nugget", "partial_sill"} <= set(asked.names):
-        return solution
-    spatial = asked.without_serial().base
-    base = replace(spatial, partial_sill=0.0, scale=problem.sites.spacing)
-    space = Space(base, ("nugget",), problem.sites, problem.variance)
-    at = problem.likelihood.of_white_noise(base)
-    white = Peak(space.vector(at.covariance), at, converged=True)
-    # The test is of the likelihood's own peak, which a variogram fit is not.
-    top = find_peaks(problem, asked, progress)[0] if method in ("ols", "wls") else solution.peak
-    gain = top.at.value - white.at.value
-    # A variance on its boundary counts as half a degree of freedom, and what shapes it as one each.
-    variances = len({"partial_sill", "serial_variance"} & set(asked.names))
-    if chdtrc(len(asked.names) - 1 - variances / 2, 2 * max(gain, 0.0)) < _LEVEL:
-        return solution
-    warning = (
-        "There was no correlation found: a correlated model fits no better than chance would "
-        "allow, so the samples are treated as independent. That does not prove that they are. "
-        "Weak correlation, or any in a small survey, can go unseen and make errors too small: to "
-        "be safe, work with the lower limit of the effective sample size."
+    if options.is_adaptive:
+        search = StructureSearch(problem, orders, options, portion(progress, 0.0, 0.5))
+        best = solve_adaptively(search, problem, options.method, portion(progress, 0.5, 0.9))
+        rivals = _rival_forms(search, problem, best, portion(progress, 0.9, 1.0))
+        return best, rivals, search.plain.peak.at.covariance
+    solutions = [
+        solve(problem, space, options.method, step) for space, step in steps(spaces, progress)
+    ]
+    solutions.sort(key=lambda solution: solution.aic(terms))
+    rivals = tuple(
+        replace(_candidate(each.peak.at, each.space, terms, each.peak.at), aic=each.aic(terms))
+        for each in solutions
     )
-    spatial_only = solution.spatial_only and white.at.covariance
-    return replace(
-        solution, space=space, peak=white, spatial_only=spatial_only, warnings=(warning,)
-    )
+    return solutions[0], rivals if len(rivals) > 1 else (), None
 
 
 def _settled(
-    problem: Problem, solution: _Solution, options: FitOptions
+    problem: Problem, solution: Solution, options: FitOptions
 ) -> tuple[Covariance, np.ndarray]:
     """The estimate with vanishing variances set to zero, and the covariance of its parameters."""
     space, peak, asked = solution.space, solution.peak, solution.asked
@@ -239,11 +179,27 @@ def _coefficients(
     return tuple(map(Coefficient, basis.terms, *in_units.tolist())), warnings
 
 
-def _candidates(solutions: list[_Solution], terms: int) -> tuple[Candidate, ...]:
-    if len(solutions) == 1:
-        return ()
-    fits = ((solution.peak.at, solution.aic(terms)) for solution in solutions)
-    return tuple(
-        Candidate(at.covariance.kernel, at.loglik, aic, at.covariance.practical_range)
-        for at, aic in fits
+def _candidate(at: Evaluation, space: Space, terms: int, spread_at: Evaluation) -> Candidate:
+    covariance, aic = at.covariance, 2 * (len(space.names) + terms - at.loglik)
+    spread = diagnosis.log_ess_spread(spread_at, space)
+    return Candidate(
+        covariance.kernel, at.loglik, aic, covariance.practical_range, covariance, spread
     )
+
+
+def _rival_forms(
+    search: StructureSearch, problem: Problem, chosen: Solution, progress: Progress
+) -> tuple[Candidate, ...]:
+    """The chosen form, the other plausible ones, and the plain one, on the full likelihood."""
+    ranked = sorted(search.trials.values(), key=lambda trial: -trial.merit(1.0))
+    plausible = [t for t in ranked if t.merit(1.0) > ranked[0].merit(1.0) - _PLAUSIBLE / 2]
+    always = [search.plain, search.best(1.0, serial=search.has_serial)]
+    terms, at = len(problem.basis.terms), chosen.peak.at
+    found = {at.covariance.form: _candidate(at, chosen.space, terms, at)}
+    for trial, step in steps([*plausible[:_MOST_RIVALS], *always], progress):
+        covariance = trial.peak.at.covariance
+        if covariance.form not in found:
+            with suppress(NotPositiveDefinite):
+                full = problem.likelihood(covariance, (), step)
+                found[covariance.form] = _candidate(full, trial.space, terms, trial.peak.at)
+    return tuple(sorted(found.values(), key=lambda candidate: candidate.aic))

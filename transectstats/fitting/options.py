@@ -31,11 +31,14 @@ class FitOptions:
 
     Attributes
     ----------
-    kernel : one of ``choices.KERNELS``, or ``auto`` for the one with the lowest AIC.
+    kernel : one of ``choices.KERNELS``; ``auto`` for the one with the lowest AIC; or ``adaptive``,
+        which starts from the exponential and adds what the data show: smoothness, a direction, a
+        second range. With a held value or a variogram method it stays the exponential.
     serial : ``none``, ``ar1``, ``arma``, or ``auto`` for ``ar1`` when the survey has an order.
     method : ``plc`` or ``ml`` (maximum likelihood), ``reml``, or ``ols`` or ``wls`` (variogram).
     transform, shift, power : a shift or a power left as None is estimated.
-    anisotropic : whether the range may depend on direction.
+    anisotropic : whether the range depends on direction. None leaves that to ``adaptive``.
+    nested : whether the spatial part must have a second, shorter range.
     ar_order, ma_order : p and q when ``serial`` is ``arma``.
     lag, restart : as in ``Covariance``.
     fixed : values to hold, by the names of ``Covariance``; ``rho`` is short for ``ar=(rho,)``.
@@ -43,20 +46,21 @@ class FitOptions:
     route : ``exact``, ``approximate`` (Vecchia), or ``auto`` to choose by size.
     """
 
-    kernel: str = "exponential"
+    kernel: str = "adaptive"
     serial: str = "auto"
     method: str = "plc"
     transform: str = "none"
     shift: float | None = None
     power: float | None = None
     trend: Trend = field(default_factory=Trend)
-    anisotropic: bool = False
+    anisotropic: bool | None = None
     ar_order: int = 1
     ma_order: int = 1
     lag: str = "rank"
     restart: bool = False
     fixed: Mapping[str, Any] = field(default_factory=dict)
     route: str = "auto"
+    nested: bool = False
 
     def __post_init__(self) -> None:
         choices.require_choice("kernel", self.kernel, choices.FIT_KERNELS)
@@ -72,6 +76,10 @@ class FitOptions:
             raise TransectaError(
                 f"The ARMA orders are {orders}. Give each from 0 to {_HIGHEST_ORDER}, not both 0."
             )
+
+    @property
+    def is_adaptive(self) -> bool:
+        return self.kernel == "adaptive" and not self.fixed and self.method not in ("ols", "wls")
 
     @property
     def warnings(self) -> list[str]:

@@ -8,6 +8,7 @@ from typing import Callable
 
 import numpy as np
 
+from ..covariance import Covariance
 from ..numerics.dense import NotPositiveDefinite
 from ..numerics.exactness import is_exact
 from ..numerics.solver import exact_copies, repeated_positions
@@ -24,7 +25,7 @@ FEWEST_SAMPLES = 10
 _MOSTLY = 0.9
 # Above this size the starts are tried on a cheap likelihood, and only their peaks on the full one.
 _SCOUT_ABOVE = 500
-_SCOUT_BLOCKS = 100
+_SCOUT_BLOCKS, _SKETCH_BLOCKS = 100, 50
 # Surveys that are not far past the exact route can afford more neighbours.
 _DEEP_UP_TO, _DEPTH = 10_000, 3
 _SCOUT_TOLERANCE = 0.02
@@ -62,6 +63,7 @@ class Problem:
         self.variance = float(self.residuals.var())
         is_small = self.exact and len(survey) <= _SCOUT_ABOVE
         depth = _DEPTH if not self.exact and len(survey) <= _DEEP_UP_TO else 1
+        self._in_time, self._depth = in_time, depth
         self._plan = [] if is_small else plan_blocks(self.sites, in_time, progress, depth)
         self.likelihood = self._over(whole(len(survey)) if self.exact else self._plan)
         exact_tolerance = _TOLERANCE_WHEN_CHEAP if is_small else _TOLERANCE
@@ -72,9 +74,15 @@ class Problem:
         """The Vecchia likelihood, of the coarse blocks and a spread of the others."""
         if not self._plan or (not self.exact and len(self._plan) <= _SCOUT_BLOCKS):
             return self.likelihood
-        half = _SCOUT_BLOCKS // 2
-        rest = self._plan[half:]
-        return self._over(self._plan[:half] + rest[:: max(math.ceil(len(rest) / half), 1)])
+        return self._over(_some_of(self._plan, _SCOUT_BLOCKS))
+
+    @cached_property
+    def sketch(self) -> Likelihood:
+        """As ``scout``, but cheap enough at any size to try many forms of model on."""
+        if self.exact:
+            return self.scout
+        plan = plan_blocks(self.sites, self._in_time) if self._depth > 1 else self._plan
+        return self._over(_some_of(plan, _SKETCH_BLOCKS))
 
     def likelihood_of(self, values: np.ndarray) -> Likelihood:
         """The exact likelihood of other values at the same sites."""
@@ -83,6 +91,12 @@ class Problem:
 
     def _over(self, blocks: list[Block]) -> Likelihood:
         return Likelihood(self.sites, self.basis.matrix, self.residuals, blocks, self._restricted)
+
+
+def _some_of(plan: list[Block], count: int) -> list[Block]:
+    half = count // 2
+    rest = plan[half:]
+    return plan[:half] + rest[:: max(math.ceil(len(rest) / half), 1)]
 
 
 def objective(
@@ -100,22 +114,34 @@ def objective(
     return evaluate
 
 
-def find_peaks(
-    problem: Problem, space: Space, progress: Progress = silent, tolerance: float = 0.0
-) -> list[Peak]:
-    """The distinct peaks within reach of the best, highest first."""
-    scouting, tolerance = portion(progress, 0.0, 0.4), max(tolerance, problem.tolerance)
-    rough = objective(problem.scout, space, scouting)
+def scout_peaks(scout: Likelihood, space: Space, progress: Progress) -> list[Peak]:
+    """The peaks of a cheap likelihood that the space's starts lead to, highest first."""
+    rough = objective(scout, space, progress)
     scouted: list[Peak] = []
     for group in space.starts() if space.names else [[np.zeros(0)]]:
-        start = max(group, key=lambda vector: _height(problem.scout, space, vector, scouting))
+        start = max(group, key=lambda vector: height(scout, space, vector, progress))
         _keep(scouted, climb(rough, space, start, _SCOUT_TOLERANCE, scouted))
+    return scouted
 
+
+def find_peaks(
+    problem: Problem,
+    space: Space,
+    progress: Progress = silent,
+    tolerance: float = 0.0,
+    known: Covariance | None = None,
+) -> list[Peak]:
+    """The distinct peaks within reach of the best, highest first. ``known`` is one more start."""
+    scouted = scout_peaks(problem.scout, space, portion(progress, 0.0, 0.4))
+    if known is not None and known.partial_sill and (known.serial_variance or not known.ar):
+        rough = objective(problem.scout, space, portion(progress, 0.4, 0.4))
+        _keep(scouted, climb(rough, space, space.vector(known), _SCOUT_TOLERANCE, scouted))
+    tolerance = max(tolerance, problem.tolerance)
     polishing = portion(progress, 0.4, 1.0)
     full = objective(problem.likelihood, space, polishing)
     heights = [peak.at.value for peak in scouted]
     if len(scouted) > 1 and problem.scout is not problem.likelihood:
-        heights = [_height(problem.likelihood, space, peak.vector, polishing) for peak in scouted]
+        heights = [height(problem.likelihood, space, peak.vector, polishing) for peak in scouted]
     peaks: list[Peak] = []
     for index in np.argsort(heights)[::-1]:
         if heights[index] >= max(heights) - _WORTH_POLISHING:
@@ -132,7 +158,7 @@ def _keep(peaks: list[Peak], found: Peak) -> None:
         peaks.sort(key=lambda peak: -peak.at.value)
 
 
-def _height(likelihood: Likelihood, space: Space, vector: np.ndarray, progress: Progress) -> float:
+def height(likelihood: Likelihood, space: Space, vector: np.ndarray, progress: Progress) -> float:
     try:
         return likelihood(space.covariance(vector), (), progress).value
     except NotPositiveDefinite:
@@ -147,7 +173,7 @@ def _along_ridge(
     ridge = np.array([name in ("scale", "partial_sill") for name in space.names], dtype=float)
     offsets = np.linspace(-1.2, 1.2, 25)
     trials = np.clip(peak.vector + np.outer(offsets, ridge), space.lower, space.upper)
-    heights = np.array([_height(problem.likelihood, space, trial, progress) for trial in trials])
+    heights = np.array([height(problem.likelihood, space, trial, progress) for trial in trials])
     padded = np.pad(heights, 1, constant_values=-np.inf)
     is_bump = (heights > padded[:-2]) & (heights > padded[2:]) & (np.abs(offsets) > 0.05)
     bumps = [index for index in np.argsort(-heights) if is_bump[index]]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import replace
 from itertools import product
 
@@ -18,6 +19,8 @@ _LEAST_VARIANCE, _MOST_VARIANCE = 1e-8, 1e4
 _LONGEST_RANGE_IN_DIAMETERS = 30.0
 _SMOOTHNESS_BOUNDS = (0.1, 10.0)
 _LEAST_RATIO = 0.01
+_NESTED_RATIO_BOUNDS = (1e-5, 0.5)
+_MOST_NESTED_LOGIT = 12.0
 
 
 class Space:
@@ -42,7 +45,8 @@ class Space:
         self.units = np.where(self._is_nugget, variance, 1.0)
 
     def covariance(self, vector: np.ndarray) -> Covariance:
-        return from_vector(self.base, self.names, vector)
+        # A step onto a bound can round past it.
+        return from_vector(self.base, self.names, np.clip(vector, self.lower, self.upper))
 
     def vector(self, covariance: Covariance) -> np.ndarray:
         return np.clip(to_vector(covariance, self.names), self.lower, self.upper)
@@ -69,6 +73,13 @@ class Space:
             self.variance,
         )
 
+    def with_ratio_from(self, least: float) -> Space:
+        """The same space, but for anisotropy ratios under ``least``."""
+        narrowed = copy(self)
+        is_ratio = np.array([name == "anisotropy_ratio" for name in self.names])
+        narrowed.lower = np.where(is_ratio, math.log(least), self.lower)
+        return narrowed
+
     def within_survey(self) -> Space:
         """The same space, but for correlation that reaches beyond the survey."""
         return Space(self.base, self.names, self.sites, self.variance, self.signed, 1.0)
@@ -89,6 +100,10 @@ class Space:
             return math.log(_SMOOTHNESS_BOUNDS[0]), math.log(_SMOOTHNESS_BOUNDS[1])
         if name == "anisotropy_ratio":
             return math.log(_LEAST_RATIO), 0.0
+        if name == "nested_share":
+            return -_MOST_NESTED_LOGIT, _MOST_NESTED_LOGIT
+        if name == "nested_ratio":
+            return math.log(_NESTED_RATIO_BOUNDS[0]), math.log(_NESTED_RATIO_BOUNDS[1])
         if name == "anisotropy_bearing":
             return -math.inf, math.inf
         longest = math.atanh(math.exp(-3 / (self._longest_range * len(sites))))
@@ -136,7 +151,8 @@ class Space:
             "nugget": nugget_share * self.variance,
             "partial_sill": math.log(shared * (1 - serial_share)),
             "serial_variance": math.log(shared * 0.35),
-            "scale": math.log(reach / self.base.shape.practical_range),
+            "scale": math.log(reach / self.base.single_shape.practical_range),
+            "nested_ratio": math.log(2 * self.sites.spacing / reach),
             "smoothness": 0.0,
             "anisotropy_ratio": math.log(ratio),
             "anisotropy_bearing": math.radians(bearing),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..covariance import Covariance
-from ..covariance.parameters import all_names, is_arma, is_serial
+from ..covariance.parameters import NESTED, all_names, is_arma, is_serial
 from ..errors import TransectaError
 from ..numerics.dense import JITTER
 from ..numerics.solver import refuse_repeated_positions
@@ -41,6 +41,10 @@ def specify(problem: Problem, kernel: str, orders: tuple[int, int], options: Fit
         fixed["ar"] = (fixed.pop("rho"),)
     held = set(fixed)
     settings: dict[str, Any] = {"nugget": problem.variance, "partial_sill": problem.variance}
+    if options.nested:
+        settings.update(nested_share=0.5, nested_ratio=0.1)
+    else:
+        held.update(NESTED)
     if any(orders):
         settings.update(_serial_settings(problem, orders, options, fixed))
     else:
@@ -60,7 +64,7 @@ def specify(problem: Problem, kernel: str, orders: tuple[int, int], options: Fit
     if "anisotropy_ratio" in held and base.anisotropy_ratio == 1:
         held.add("anisotropy_bearing")
     if not base.partial_sill:
-        held.update(("scale", "smoothness", "anisotropy_ratio", "anisotropy_bearing"))
+        held.update(("scale", "smoothness", "anisotropy_ratio", "anisotropy_bearing", *NESTED))
     names = tuple(
         name
         for name in all_names(base)

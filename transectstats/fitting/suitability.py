@@ -13,7 +13,6 @@ from ..trend import TrendBasis
 from ..wording import number
 
 _MANY_ZEROS = 0.4
-_STRONG_SKEW = 2.0
 _OUTLYING = 7.0  # standard deviations of the other values
 _TOLERATED_MEAN_RATIO = 1.5
 _TOLERATED_VARIANCE_RATIO = 4.0
@@ -80,15 +79,15 @@ def value_warnings(model: Model, survey: Survey) -> list[str]:
     """Signs in the values that the model's distribution is far from theirs."""
     values, transform = survey.measured(), model.transform
     transformed = transform.forward(values)
-    warnings = zero_warnings(values) or _tail_warnings(values, transformed, transform.kind)
+    warnings = zero_warnings(values) or _outlier_warnings(values, transformed)
     if transform.kind != "none":
         implied = transform.moments(transformed.mean(keepdims=True), transformed.var(keepdims=True))
         ratio = (implied[0][0] + transform.shift) / (values.mean() + transform.shift)
         if not 1 / _TOLERATED_MEAN_RATIO < ratio < _TOLERATED_MEAN_RATIO:
             warnings.append(
                 f"The {transform.kind} transform fits badly: it implies a mean of "
-                f"{number(implied[0][0])} where the samples have {number(values.mean())}. Do not "
-                "trust maps or totals from it. Try another shift, no transform, or a hurdle model."
+                f"{number(implied[0][0])} where the samples have {number(values.mean())}. Means "
+                "taken back from it are biased: use no transform."
             )
     return warnings
 
@@ -99,11 +98,12 @@ def zero_warnings(values: np.ndarray) -> list[str]:
         return []
     return [
         f"{zeros:.0%} of the values are zeros, which no transform makes normal. Standard errors "
-        "on maps will be rough; 'Fit a hurdle model' is made for such data."
+        "on maps will be rough. 'Mean and total in areas' holds for any share of zeros; for the "
+        "chance of a presence, use 'Fit a hurdle model'."
     ]
 
 
-def _tail_warnings(values: np.ndarray, transformed: np.ndarray, kind: str) -> list[str]:
+def _outlier_warnings(values: np.ndarray, transformed: np.ndarray) -> list[str]:
     centred, warnings = transformed - transformed.mean(), []
     if len(values) < 10 or not centred.std():
         return []
@@ -114,11 +114,5 @@ def _tail_warnings(values: np.ndarray, transformed: np.ndarray, kind: str) -> li
         warnings.append(
             f"The value {values[farthest]:g} lies far from all the others, and one such value can "
             "hide the correlation and inflate the effective sample size. Check that it is right."
-        )
-    skewness = float(np.mean((centred / centred.std()) ** 3))
-    if kind == "none" and skewness > _STRONG_SKEW:
-        warnings.append(
-            f"The values are very skewed (skewness {number(skewness, 2)}), so the effective sample "
-            "size may be too high and the standard errors too small. Try the log transform."
         )
     return warnings

@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Callable
 
 import numpy as np
 
 from ..errors import TransectaError
+from ..estimation import checks
+from ..estimation.coverage import Coverage
+from ..estimation.figures import Figure
 from ..grid import Grid
 from ..io.maps import Maps, RasterFile, write_maps
-from ..progress import Progress, silent
+from ..progress import Progress, portion, silent
+from ..records.intake import make_survey
 from ..wording import number
 from .mesh import Footprint
+from .model import HurdleModel
 from .predict import HurdlePredictor
 from .spec import HurdleSpec
 from .summaries import TAILS
@@ -22,6 +27,9 @@ from .summaries import TAILS
 Covariates = Callable[[np.ndarray], Mapping[str, np.ndarray]]
 _NOTABLE_SHARE = 0.1
 _WIDE_INTERVAL = 20
+# Covariates and other periods may rightly move a total further than kriging should.
+_TOLERANCE = 0.35
+_REMEDY = "Take the total from 'Mean and total in areas'."
 
 
 @dataclass(frozen=True)
@@ -38,13 +46,17 @@ class HurdleTotal:
 
 @dataclass(frozen=True)
 class HurdleMaps:
-    """``area`` is that of the cells with a value, which the ``totals`` cover."""
+    """``area`` is that of the cells with a value, which the ``totals`` cover.
+
+    ``faults`` says, by period, how a total fails its check against the samples.
+    """
 
     maps: Maps
     totals: tuple[HurdleTotal, ...]
     area: float
     sample_area: float
     warnings: tuple[str, ...]
+    faults: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
 
 def map_hurdle(
@@ -79,7 +91,36 @@ def map_hurdle(
     table = np.column_stack([*figures, tally.means / maps.cells]).tolist()
     totals = tuple(HurdleTotal(label, *row) for label, row in zip(labels, table))
     warnings = (*tally.warnings(maps.cells, mask is not None), *_doubts(model.spec, totals))
-    return HurdleMaps(maps, totals, maps.cells * grid.cell_size**2, sample_area, warnings)
+    faults = _faults(model, maps, totals, portion(progress, 1.0, 1.0))
+    warnings += tuple(
+        f"{period + ': ' if len(totals) > 1 else ''}{found[0]} {_REMEDY}"
+        for period, found in faults.items()
+    )
+    return HurdleMaps(maps, totals, maps.cells * grid.cell_size**2, sample_area, warnings, faults)
+
+
+def _faults(
+    model: HurdleModel, maps: Maps, totals: tuple[HurdleTotal, ...], progress: Progress
+) -> dict[str, tuple[str, ...]]:
+    data, faults = model.data, {}
+    # One map for all periods is not meant to match any one of them.
+    is_comparable = len(data.parts) > 1 and (model.spec.structure != "spatial" or len(totals) == 1)
+    values, effort = np.array(data.values), None if data.effort is None else np.array(data.effort)
+    for period, each in enumerate(totals):
+        progress(0.0)
+        found = checks.interval_faults(
+            Figure(each.total, each.sd, each.lower, each.upper), "The total"
+        )
+        rows = np.array(data.period) == period
+        if is_comparable and values[rows].any():
+            survey = make_survey(
+                data.xy[rows], values[rows], effort=None if effort is None else effort[rows]
+            )
+            preview = maps.previews["density"][:, :, period]
+            found += checks.level_faults(Coverage(survey), maps.grid, preview, tolerance=_TOLERANCE)
+        if found:
+            faults[each.period] = tuple(found)
+    return faults
 
 
 def require_sample_area(sample_area: float) -> None:
@@ -159,11 +200,7 @@ def _doubts(spec: HurdleSpec, totals: tuple[HurdleTotal, ...]) -> Iterator[str]:
             "The spatial structure has no time, so every period gets the same map and total. "
             "For the total of one period, fit another structure."
         )
-    vague = [
-        each.period
-        for each in totals
-        if each.upper > _WIDE_INTERVAL * each.lower or each.total > each.upper
-    ]
+    vague = [each.period for each in totals if each.upper > _WIDE_INTERVAL * each.lower]
     if vague:
         yield (
             f"The data barely bound the total for: {', '.join(vague)}. Quote the interval, "

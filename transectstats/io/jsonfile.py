@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 from ..errors import TransectaError
 from .staging import write_text
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _MAKERS = {"covariance": "fit or definemodel", "hurdle": "hurdlefit or hurdlecompare"}
 _SCALARS = {"float": (int, float), "int": (int,), "str": (str,), "bool": (bool,)}
 
@@ -60,7 +60,26 @@ def _body(content: Any, kind: str) -> dict[str, Any]:
     found = content.pop("kind", None)
     if found != kind:
         raise TransectaError(f"Its kind is {found!r}, not {kind!r}. Use one from {_MAKERS[kind]}.")
+    if version == 1 and kind == "covariance":
+        _from_version_1(content)
     return content
+
+
+def _from_version_1(model: dict[str, Any]) -> None:
+    """Version 1 had no nested structure, and kept no covariances of rival models."""
+
+    def extend(group: Any, **entries: Any) -> None:
+        if isinstance(group, dict):  # anything else is refused later, by name
+            group.update({**entries, **group})
+
+    estimate = model.get("estimate")
+    fitted = estimate if isinstance(estimate, dict) else {}
+    for covariance in (model.get("covariance"), fitted.get("spatial_only")):
+        extend(covariance, nested_share=0.0, nested_ratio=1.0)
+    extend(estimate, plain=None)
+    candidates = fitted.get("candidates")
+    for candidate in candidates if isinstance(candidates, list) else ():
+        extend(candidate, covariance=None, log_ess_se=None)
 
 
 def _fault(entry: str, problem: str) -> TransectaError:

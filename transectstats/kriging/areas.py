@@ -22,9 +22,7 @@ CovariatesAt = Callable[[np.ndarray], Mapping[str, np.ndarray]]
 _FEWEST_NODES, _MOST_NODES = 2000, 250_000
 _NODES_A_SAMPLE = 4
 _NODES_IN_A_RANGE = 8
-_MOST_LATTICE_POINTS = 4e6
 _MOSTLY_UNSEEN = 0.3
-_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 @dataclass(frozen=True)
@@ -68,7 +66,9 @@ def area_means(
     route: str = "auto",
     progress: Progress = silent,
 ) -> AreaMeans:
-    """Block kriging over shapely polygons, in the survey's coordinates.
+    """Block kriging over shapely polygons, in the survey's coordinates, that trusts the model.
+
+    For a figure to publish, use ``area_totals``, which rests on the samples and checks this one.
 
     A total is the mean times the polygon's area over ``sample_area``, the square metres that one
     value refers to. ``covariates_at`` gives a trend's covariates at (m, 2) coordinates.
@@ -76,38 +76,58 @@ def area_means(
     from shapely.ops import unary_union  # the rest of the package works without shapely
 
     survey.measured()
-    if sample_area is not None and not 0 < sample_area < math.inf:
-        raise TransectaError(f"The area of one sample is {sample_area:g}. Give one above zero.")
-    if not areas or not all(area.area > 0 for area in areas):
-        raise TransectaError("A polygon has no area. Remove it, or give at least one polygon.")
+    require_areas(areas, sample_area)
     kriging = Kriging(model, survey, "filter", route, progress=portion(progress, 0.0, 0.1))
     blocks = [*areas, unary_union(areas)] if len(areas) > 1 else list(areas)
     tree, stocks = cKDTree(survey.sites.xy), []
     for area, step in steps(blocks, portion(progress, 0.1, 1.0)):
         stocks.append(_stock(kriging, tree, area, sample_area, covariates_at, step))
 
-    warnings = kriging.warnings
-    if sample_area is None:
-        warnings += (
-            (
-                "The area of one sample was not given, so totals take the values as amounts per"
-                " square metre. If they are counts or weights per plot, give the plot's area."
-            ),
-        )
-    remote = sum(stock.unseen > _MOSTLY_UNSEEN for stock in stocks[: len(areas)])
-    if remote:
-        warnings += (
-            (
-                f"{remote} of the {len(areas)} polygon(s) lie largely beyond the range of every"
-                " sample. The estimate there is an extrapolation, and its error holds only if that"
-                " ground is like the surveyed ground. The field 'unseen' gives each polygon's"
-                " share."
-            ),
-        )
+    unseen = [stock.unseen for stock in stocks[: len(areas)]]
+    warnings = kriging.warnings + area_warnings(sample_area, unseen)
     route_note = "Exact route: every estimate uses the whole covariance matrix."
     if not kriging.exact:
         route_note = "Approximate route: an iterative solution with the true covariance."
     return AreaMeans(tuple(stocks[: len(areas)]), stocks[-1], route_note, warnings)
+
+
+def require_areas(areas: Sequence[Any], sample_area: float | None) -> None:
+    if sample_area is not None and not 0 < sample_area < math.inf:
+        raise TransectaError(f"The area of one sample is {sample_area:g}. Give one above zero.")
+    if not areas or not all(area.area > 0 for area in areas):
+        raise TransectaError("A polygon has no area. Remove it, or give at least one polygon.")
+
+
+def area_warnings(sample_area: float | None, unseen: Sequence[float]) -> tuple[str, ...]:
+    warnings = []
+    if sample_area is None:
+        warnings.append(
+            "The area of one sample was not given, so the total's unit is not known. The outputs "
+            "take the values as amounts per square metre: give the area that one value refers to."
+        )
+    if remote := sum(share > _MOSTLY_UNSEEN for share in unseen):
+        warnings.append(
+            f"{remote} of the {len(unseen)} polygon(s) lie largely beyond the range of every "
+            "sample. The estimate there is an extrapolation, and its error holds only if that "
+            "ground is like the surveyed ground. The field 'unseen' gives each polygon's share."
+        )
+    return tuple(warnings)
+
+
+def with_covariates(
+    nodes: np.ndarray, covariates_at: CovariatesAt | None
+) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    """The nodes at which every covariate is known, and the covariates there."""
+    covariates = dict(covariates_at(nodes)) if covariates_at else {}
+    if not covariates:
+        return nodes, {}
+    known = np.isfinite(list(covariates.values())).all(axis=0)
+    if known.mean() < 0.95:
+        raise TransectaError(
+            f"The covariate rasters have no value over {1 - known.mean():.0%} of a polygon. "
+            "Fill them, or clip the polygon to them."
+        )
+    return nodes[known], {name: at[known] for name, at in covariates.items()}
 
 
 def _stock(
@@ -118,24 +138,14 @@ def _stock(
     covariates_at: CovariatesAt | None,
     progress: Progress,
 ) -> Stock:
-    from ..geometry import contains
+    from ..geometry import contains, even_points
 
     covariance = kriging.model.covariance
     samples = int(contains(area, kriging.survey.sites.xy).sum())
     reach = covariance.practical_range if covariance.partial_sill else math.inf
     to_follow_kernel = area.area * (_NODES_IN_A_RANGE / reach) ** 2 / covariance.anisotropy_ratio
     wanted = min(max(_FEWEST_NODES, _NODES_A_SAMPLE * samples, to_follow_kernel), _MOST_NODES)
-    nodes = _nodes(area, wanted)
-    covariates = dict(covariates_at(nodes)) if covariates_at else {}
-    if covariates:
-        known = np.isfinite(list(covariates.values())).all(axis=0)
-        if known.mean() < 0.95:
-            raise TransectaError(
-                f"The covariate rasters have no value over {1 - known.mean():.0%} of a polygon. "
-                "Fill them, or clip the polygon to them."
-            )
-        nodes, covariates = nodes[known], {name: at[known] for name, at in covariates.items()}
-
+    nodes, covariates = with_covariates(even_points(area, wanted), covariates_at)
     plots = area.area / (sample_area or 1.0)
     block = block_mean(kriging, nodes, covariates, plots if sample_area else math.inf, progress)
     figures = (block.mean, block.standard_error, block.lower, block.upper)
@@ -150,26 +160,3 @@ def _stock(
     mean, error, lower, upper = figures
     totals = (plots * mean, plots * error, plots * lower, plots * upper)
     return Stock(area.area, samples, *figures, *totals, unseen)
-
-
-def _nodes(area: Any, wanted: float) -> np.ndarray:
-    """About ``wanted`` evenly spread points inside the area.
-
-    Rows are shifted by the golden ratio, and each point within its row, so that the lattice
-    cannot line up with transects or with the area's edges.
-    """
-    from ..geometry import contains, parts
-
-    polygons = parts(area, "Polygon")
-    boxes = np.array([polygon.bounds for polygon in polygons])
-    boxed = (boxes[:, 2:] - boxes[:, :2]).prod(axis=1).sum()
-    spacing = math.sqrt(max(area.area / wanted, boxed / _MOST_LATTICE_POINTS))
-    found = []
-    for polygon, (west, south, east, north) in zip(polygons, boxes / spacing):
-        columns = np.arange(math.floor(west), math.ceil(east))
-        rows = np.arange(math.floor(south), math.ceil(north))[:, None]
-        x, y = columns + (rows * _GOLDEN) % 1, rows + (columns * _GOLDEN) % 1
-        lattice = np.column_stack([x.ravel(), y.ravel()]) * spacing
-        found.append(lattice[contains(polygon, lattice)])
-    nodes = np.vstack(found)
-    return nodes if len(nodes) else np.array(area.representative_point().coords)

@@ -10,10 +10,12 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..choices import DEFAULT_SEED
+from ..covariance import Covariance
 from ..errors import TransectaError
 from ..numerics.products import direct_spatial_sums, serial_product, spatial_product
 from ..numerics.vecchia import coarse_to_fine
 from ..progress import Progress, portion, silent
+from ..sites import Sites
 from .predictor import Kriging
 from .system import System
 
@@ -71,6 +73,19 @@ def block_mean(
     orders = np.arange(1, _HERMITE_TERMS)[:, None]
     variance += (terms[1:] ** 2 * (1 - signal**orders)).sum(axis=0).mean() / max(plots, 1.0)
     return _skewed(mean, math.sqrt(variance), transform.shift, deviate)
+
+
+def block_variance(
+    covariance: Covariance,
+    sites: Sites,
+    nodes: np.ndarray,
+    route: str = "auto",
+    progress: Progress = silent,
+) -> float:
+    """The error variance of the kriged average over the nodes, which the positions alone decide."""
+    kriging = Kriging(covariance, sites, "filter", route, progress=portion(progress, 0.0, 0.3))
+    even = np.full(len(nodes), 1 / len(nodes))
+    return _linear(kriging, nodes, np.ones((len(nodes), 1)), even, portion(progress, 0.3, 1.0))[1]
 
 
 def _linear(

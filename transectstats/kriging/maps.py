@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -11,12 +12,32 @@ from ..errors import TransectaError
 from ..grid import Grid
 from ..io.maps import Maps, RasterFile, write_maps
 from ..progress import Progress, silent
+from ..survey import Survey
 from .areas import CovariatesAt
-from .predictor import Kriging
+
+
+class Predicted(Protocol):
+    @property
+    def mean(self) -> np.ndarray: ...
+
+    @property
+    def standard_error(self) -> np.ndarray: ...
+
+    def exceedance(self, threshold: float) -> np.ndarray: ...
+
+
+class Predictor(Protocol):
+    """A ``Kriging`` or a ``SurveyMap``."""
+
+    survey: Survey
+
+    def predict(
+        self, xy: np.ndarray, covariates: Mapping[str, np.ndarray] | None, progress: Progress
+    ) -> Predicted: ...
 
 
 def krige_maps(
-    kriging: Kriging,
+    kriging: Predictor,
     grid: Grid,
     prediction: Path | None = None,
     standard_error: Path | None = None,

@@ -10,7 +10,7 @@ from typing import cast
 import numpy as np
 from scipy.special import ndtr
 
-from ..choices import DEFAULT_NEIGHBOURS, SERIAL_AT_TARGET, require_choice
+from ..choices import DEFAULT_NEIGHBOURS, SERIAL_TREATMENTS, require_choice
 from ..covariance import Covariance
 from ..errors import TransectaError
 from ..fitting.suitability import usage_warnings
@@ -62,6 +62,8 @@ class Prediction:
 class Kriging:
     """Ordinary kriging of a new observation, or universal kriging if the model has a trend.
 
+    It trusts the one model that it is given. For a map to publish, use ``map_survey``.
+
     Parameters
     ----------
     model : a ``Model``, or a bare ``Covariance``.
@@ -81,7 +83,7 @@ class Kriging:
         neighbours: int | None = None,
         progress: Progress = silent,
     ) -> None:
-        require_choice("treatment of the serial part", serial_at_target, SERIAL_AT_TARGET)
+        require_choice("treatment of the serial part", serial_at_target, SERIAL_TREATMENTS)
         fewest, most = _NEIGHBOUR_LIMITS
         if neighbours is not None and not fewest <= neighbours <= most:
             raise TransectaError(
@@ -109,8 +111,7 @@ class Kriging:
                 (
                     f"{covariance.serial_variance / covariance.sill:.0%} of the variance is serial,"
                     " and the choice 'nearest' carries it to places between the transects, where"
-                    " standard errors may then be too small. Cross-validate by transect, or choose"
-                    " 'filter'."
+                    " standard errors may then be too small. Leave that choice on auto."
                 ),
             )
 

@@ -39,6 +39,7 @@ def make_survey(
     covariates: Mapping[str, Any] | None = None,
     name: str = "value",
     progress: Progress = silent,
+    effort: Any = None,
 ) -> Survey:
     """Check raw columns and put them in sampling order.
 
@@ -52,6 +53,7 @@ def make_survey(
     covariates : further numeric columns by name.
     name : what ``values`` measures, for messages and reports.
     progress : called between the steps, which take seconds on a million rows of text.
+    effort : the ground that each sample covers. The survey's values are then ``values / effort``.
 
     Rows with something missing are dropped and counted in ``warnings``; the serial lag keeps
     their gap.
@@ -61,7 +63,8 @@ def make_survey(
     extra = {key: parse_numbers(column, key) for key, column in (covariates or {}).items()}
     if order is None:
         order, time_of_day = time_of_day, None
-    given = [*numeric.values(), *extra.values(), order, transect, time_of_day]
+    ground = None if effort is None else parse_numbers(effort, "effort")
+    given = [*numeric.values(), *extra.values(), ground, order, transect, time_of_day]
     if any(column is not None and len(column) != len(places) for column in given):
         raise TransectaError(f"Every column needs one entry for each of the {len(places)} points.")
     progress(0.25)
@@ -76,6 +79,8 @@ def make_survey(
     checks = [("no position", np.isfinite(places).all(axis=1))]
     for key, column in (*numeric.items(), *extra.items()):
         checks.append((f"an empty or infinite {key!r}", np.isfinite(column)))
+    if ground is not None:
+        checks.append(("no effort above zero", np.isfinite(ground) & (np.nan_to_num(ground) > 0)))
     if keys is not None:
         checks.append(("no value in the order field", np.isfinite(keys.keys)))
     for fault, sound in checks:
@@ -93,6 +98,10 @@ def make_survey(
     for key, column in (*numeric.items(), *extra.items()):
         _require_workable(column[rows], key)
         warnings += _no_data_codes(column[rows], key)
+    if ground is not None and numeric:
+        _require_workable(ground[rows], "effort")
+        numeric[name] = numeric[name] / np.where(usable, ground, 1.0)
+        _require_workable(numeric[name][rows], f"{name} / effort")
     _require_workable(places[rows].ravel(), "coordinates")
     warnings += _stray_points(places, rows)
     if keys is not None:
@@ -113,6 +122,7 @@ def make_survey(
         transect_labels=labels,
         rows=rows,
         warnings=tuple(warnings),
+        effort=None if ground is None else ground[rows],
     )
 
 

@@ -3,73 +3,175 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
-from ..kriging import AreaMeans
+from ..estimation import AreaTotal, AreaTotals, Figure
 from ..model import Model
 from ..progress import Progress, silent
 from ..survey import Survey
-from ..wording import as_precise_as, number
+from ..wording import as_precise_as, counted, headline, number, percent, sample_count
 from .model import add_model
-from .page import BLUE, Report, literal
+from .page import BLUE, GREY, ORANGE, Report, literal
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure as Drawing
 
 _MOST_BARS = 30
+_METHODS = {
+    "auto": (
+        "The estimate is a weighted mean of the values as they were measured, with weights that "
+        "follow the ground that each sample stands for. Its error joins the differences between "
+        "neighbouring lines to what rival models expect, drift of the observer included."
+    ),
+    "design": (
+        "The estimate is the ratio of the values to the effort in each polygon, and its error "
+        "comes from the differences between the sampling units. It assumes even coverage."
+    ),
+    "kriging": (
+        "The estimate is by block kriging. It takes the model below as true, and the serial part "
+        "as noise in the samples."
+    ),
+}
+_VARIANCES = {
+    "random": "Jolly and Hampton's variance",
+    "systematic": "Fewster's O2 variance",
+    "mixed": "each stratum's own variance",
+}
 
 
-def area_sentence(result: AreaMeans, name: str) -> str:
-    stock = result.overall
-    total, lower, upper = (
-        as_precise_as(value, stock.total_se)
-        for value in (stock.total, stock.total_lower, stock.total_upper)
+def area_sentence(result: AreaTotals, name: str) -> str:
+    """A total in an unknown unit is left out."""
+    whole = result.overall
+    figure = whole.total if result.has_unit else whole.mean
+    value, lower, upper = (
+        as_precise_as(x, figure.standard_error) for x in (figure.value, figure.lower, figure.upper)
     )
-    return (
-        f"Over the whole area, {name} averages {number(stock.mean, 3)} and totals {total} "
-        f"(95% interval: {lower} to {upper})."
+    amount = f"averages {number(whole.mean.value, 3)} and totals" if result.has_unit else "averages"
+    answer = (
+        f"Over the whole area, {name} {amount} {value} (95% interval: {lower} to {upper}; "
+        f"CV {percent(figure.cv)})."
     )
+    if failed := sum(bool(each.faults) for each in result.areas):
+        answer += (
+            f" The figures of {counted(failed, 'polygon')} fail their check: do not use those."
+        )
+    return headline(answer, f"This estimate of {name}", whole.faults)
+
+
+def comparison_sentence(result: AreaTotals) -> str:
+    whole, others = result.overall, []
+    if whole.plain_mean is not None:
+        others.append(
+            f"The plain mean of the samples in the area is {number(whole.plain_mean, 3)}."
+        )
+    if whole.design:
+        others.append(
+            f"The design-based mean is {number(whole.design.value, 3)}, with a CV of "
+            f"{percent(whole.design.cv)} by {_VARIANCES[whole.design_variance]}."
+        )
+    return " ".join(others) or "No sample lies in the area."
 
 
 def area_report(
-    result: AreaMeans,
+    result: AreaTotals,
     labels: Sequence[str],
-    model: Model,
     survey: Survey,
     warnings: Iterable[str],
+    kriged: tuple[Model, AreaTotals] | None = None,
     progress: Progress = silent,
 ) -> str:
+    """``kriged`` is the user's own model, if any, and what block kriging gives under it."""
+    whole, named = result.overall, list(zip(labels, result.areas))
     report = Report(
         f"Mean and total of {survey.name}", area_sentence(result, survey.name), warnings
     )
-    named = list(zip(labels, result.stocks))
-    report.table(
-        ["Polygon", "Area (ha)", "Samples", "Mean", "Its error", "Total", "Its error"],
-        [
-            (label, s.area / 1e4, s.samples, s.mean, s.mean_se, s.total, s.total_se)
-            for label, s in (
-                named if len(named) == 1 else [*named, ("All together", result.overall)]
-            )
-        ],
-    )
+    report.heading("Beside the samples")
+    _add_estimators(report, result, kriged and kriged[1])
+    worth = ""
+    if whole.ess is not None:
+        worth = f"For this mean, the survey is worth {sample_count(whole.ess)} independent samples."
     report.paragraph(
-        "Errors are standard errors from block kriging, on the original scale. They take the model "
-        "as known, and the serial part as noise in the samples. They do not cover what the survey "
-        f"missed or miscounted. {result.route_note}"
+        " ".join([_METHODS[whole.estimator], *result.notes, worth])
+        + " No error covers what the survey missed or miscounted."
     )
-
-    def draw(figure: Figure) -> None:
-        axes = figure.subplots()
-        for row, (_, stock) in enumerate(named):
-            axes.plot([stock.mean_lower, stock.mean_upper], [row, row], color=BLUE)
-            axes.plot(stock.mean, row, "o", color=BLUE)
-        axes.set_yticks(range(len(named)))
-        axes.set_yticklabels([literal(label[:30]) for label, _ in named])
-        axes.set(xlabel=literal(f"Mean of {survey.name}"), ylim=(len(named) - 0.5, -0.5))
-
+    if len(named) > 1:
+        _add_polygons(report, named, result.has_unit)
     if 1 < len(named) <= _MOST_BARS:
-        report.figure(
-            draw, "Each polygon's mean, with its 95% interval.", (8.0, 1.2 + 0.3 * len(named))
-        )
-    add_model(report, model, survey, progress)
+        caption = "Each polygon's mean with its 95% interval, over the design-based one."
+        report.figure(partial(_draw, named, survey.name), caption, (8.0, 1.6 + 0.35 * len(named)))
+    if kriged:
+        add_model(report, kriged[0], survey, progress)
     return report.html()
+
+
+def _add_estimators(report: Report, result: AreaTotals, kriged: AreaTotals | None) -> None:
+    whole = result.overall
+    uneven = ", coverage too uneven" if whole.is_uneven else ""
+    figures: dict[str, Figure | None] = {
+        f"This estimate ({whole.estimator})": whole.mean,
+        f"Design-based ({_VARIANCES.get(whole.design_variance)}{uneven})": whole.design,
+        "Weighted by nearest area": whole.by_area,
+    }
+    if kriged and whole.estimator != "kriging":
+        verdict = ", fails the check" if kriged.overall.faults else ""
+        figures[f"Block kriging under your model{verdict}"] = kriged.overall.mean
+    rows: list[list[object]] = [
+        [label, f.value, f.lower, f.upper, _in_percent(f.cv), _rounded(f.value * whole.plots)]
+        for label, f in figures.items()
+        if f is not None
+    ]
+    if whole.plain_mean is not None:
+        total = _rounded(whole.plain_mean * whole.plots)
+        rows.append(["Plain mean of the samples", whole.plain_mean, None, None, None, total])
+    header = ["Estimator", "Mean", "Lower limit", "Upper limit", "CV (%)", "Total"]
+    shown = len(header) - (not result.has_unit)
+    report.table(header[:shown], [row[:shown] for row in rows])
+
+
+def _add_polygons(report: Report, named: list[tuple[str, AreaTotal]], has_unit: bool) -> None:
+    report.heading("Each polygon")
+    header = ["Polygon", "Area (ha)", "Samples", "Lines or hauls", "Mean", "CV (%)"]
+    header += ["Plain mean", "Design mean", "Design CV (%)", "Note"]
+    rows = []
+    for label, each in named:
+        design, total = each.design, each.total
+        row = [label, each.area / 1e4, each.samples, each.units, each.mean.value]
+        row += [_in_percent(each.mean.cv), each.plain_mean, design and design.value]
+        row += [_in_percent(design.cv if design else None), _note(each)]
+        if has_unit:
+            row[5:5] = map(_rounded, (total.value, total.lower, total.upper))
+        rows.append(row)
+    if has_unit:
+        header[5:5] = ["Total", "From", "To"]
+    report.table(header, rows)
+
+
+def _note(area: AreaTotal) -> str:
+    if area.faults:
+        return "failed"
+    return "uneven" if area.is_uneven else ""
+
+
+def _in_percent(share: float | None) -> float | None:
+    return None if share is None else float(f"{100 * share:.2g}")
+
+
+def _rounded(total: float) -> float:
+    return float(f"{total:.4g}")
+
+
+def _draw(named: list[tuple[str, AreaTotal]], name: str, figure: Drawing) -> None:
+    axes = figure.subplots()
+    for row, (_, area) in enumerate(named):
+        ours = ORANGE if area.faults else BLUE
+        for mean, colour, drop in ((area.mean, ours, -0.1), (area.design, GREY, 0.2)):
+            if mean:
+                axes.plot([mean.lower, mean.upper], [row + drop] * 2, color=colour)
+                axes.plot(mean.value, row + drop, "o", color=colour, markersize=4)
+    axes.plot([], [], "o-", color=BLUE, label="This estimate")
+    axes.plot([], [], "o-", color=GREY, label="Design-based")
+    axes.legend(frameon=False, fontsize="small", ncol=2, loc="lower left", bbox_to_anchor=(0, 1))
+    axes.set_yticks(range(len(named)))
+    axes.set_yticklabels([literal(label[:30]) for label, _ in named])
+    axes.set(xlabel=literal(f"Mean of {name}"), ylim=(len(named) - 0.5, -0.5))

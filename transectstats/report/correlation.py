@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _ESTIMATES = {
+    "fine": "Moran's I in narrow classes",
     "moran": "Moran's I",
     "matheron": "Matheron's variogram",
     "geary": "Geary's c",
@@ -45,6 +46,8 @@ def correlation_report(test: CorrelationTest, warnings: Iterable[str]) -> str:
         ("Check, from Moran's I in narrow classes", test.fine),
         ("Unmodified, as if samples were independent", test.naive),
     ]
+    if test.variant == "fine":
+        del tests[1]
     page.table(
         ["Test", "r" if count == 1 else "R", "Sample size", "F", "Degrees of freedom", "p"],
         (

@@ -38,12 +38,16 @@ def ess_report(
         f"Effective sample size (ESS) of {survey.name if survey.values is not None else 'a survey'}"
     )
     report = Report(subject, result.sentence, warnings)
+    if result.advice:
+        report.paragraph(result.advice)
     _add_mean(report, result, model, survey)
     no_interval = (
         "There is no interval: it needs a model that was estimated, best from these very values."
     )
     how = _INTERVALS[result.interval.method] if result.interval else no_interval
     report.paragraph(f"{how} {result.route_note}")
+    if result.rivals:
+        _add_rivals(report, result)
     add_model(report, model, survey, progress)
     _add_variants(report, result, options)
     return report.html()
@@ -83,6 +87,21 @@ def _add_mean(report: Report, result: Assessment, model: Model, survey: Survey) 
             f"On the original scale the mean of {survey.name} is {number(result.original_mean)}, "
             f"with a standard error of {number(result.original_mean_se, 2)}."
         )
+
+
+def _add_rivals(report: Report, result: Assessment) -> None:
+    report.heading("Under rival models")
+    report.paragraph(
+        "The data allow several models, and the ESS depends on which is taken. The interval above "
+        "spans those whose AIC is lower than the chosen one's, or not much higher."
+    )
+    report.table(
+        ["Model", "AIC above the chosen", "ESS", ""],
+        [
+            (r.form, round(r.aic_excess, 1), float(f"{r.ess:.3g}"), "chosen" if r.is_chosen else "")
+            for r in result.rivals
+        ],
+    )
 
 
 def _add_variants(report: Report, result: Assessment, options: EssOptions) -> None:

@@ -7,7 +7,7 @@ from dataclasses import astuple
 from functools import partial
 
 from ..hurdle import HurdleComparison, HurdleFit, HurdleMaps, HurdleModel
-from ..wording import number
+from ..wording import headline, number
 from . import hurdle_figures as figures
 from . import hurdle_words as words
 from .page import Report
@@ -119,6 +119,9 @@ def hurdle_map_report(model: HurdleModel, result: HurdleMaps, warnings: Iterable
         when = " in a typical period" if model.spec.structure == "spatial" else f" in {last.period}"
     total, lower, upper = (number(_three_digits(x)) for x in (last.total, last.lower, last.upper))
     answer = f"The {what}{when} is about {total}{unit} (95% credible interval {lower} to {upper})."
+    if others := [period for period in result.faults if period != last.period]:
+        answer += f" The totals for {', '.join(others)} fail their check: do not use those."
+    answer = headline(answer, f"The {what}{when}", result.faults.get(last.period, ()))
     report = Report(f"Hurdle map of {data.name}: {model.spec.label}", answer, warnings)
     basis = f"The totals cover the {_area(model, result.area)} of the mapped cells."
     if has_amounts:

@@ -86,6 +86,23 @@ def _rows(model: Model) -> list[tuple[str, str, float, str]]:
         ]
         if c.smoothness is not None:
             rows += [("smoothness", "Smoothness", c.smoothness, "The kernel's kappa")]
+        if c.nested_share:
+            shorter, longer = c.structure_ranges
+            rows += [
+                (
+                    "nested_share",
+                    "Share of the shorter structure",
+                    c.nested_share,
+                    "Of the partial sill",
+                ),
+                ("shorter_range", "Shorter range (m)", shorter, "Of the patches"),
+                (
+                    "longer_range",
+                    "Longer range (m)",
+                    longer,
+                    "Of the wider pattern, which has the scale above",
+                ),
+            ]
         if c.anisotropy_ratio < 1:
             rows += [
                 (
@@ -136,15 +153,23 @@ def _add_evidence(report: Report, estimate: Estimate) -> None:
             verdict = "The data do not show that the serial part is needed"
         report.paragraph(f"{verdict} (p = {number(estimate.serial_p_value, 2)}).")
     if estimate.candidates:
-        report.paragraph(
-            "The kernel was chosen by AIC, where lower is better. Kernels within 2 of the best "
-            "fit about as well, and the intervals here do not include that choice."
-        )
+        how = "The kernel was chosen by AIC, where lower is better."
+        if estimate.plain:
+            how = (
+                "These models were compared. A lower AIC is a closer fit, but smoothness, a "
+                "direction or a second range is taken only on strong evidence."
+            )
+        report.paragraph(f"{how} Those within 2 of each other fit about as well.")
         best = estimate.candidates[0].aic
         report.table(
-            ["Kernel", "Log-likelihood", "AIC above the best", "Practical range (m)"],
+            ["Model", "Log-likelihood", "AIC above the best", "Practical range (m)"],
             [
-                (c.kernel, f"{c.loglik:,.2f}", round(c.aic - best, 2), c.practical_range)
+                (
+                    c.covariance.form if c.covariance else c.kernel,
+                    f"{c.loglik:,.2f}",
+                    round(c.aic - best, 2),
+                    c.practical_range,
+                )
                 for c in estimate.candidates
             ],
         )

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from ..ess import Thinning
+from ..ess import Thinned, Thinning
 from ..model import Model
 from ..progress import Progress, silent
 from ..survey import Survey
+from ..wording import percent
 from .model import add_model
 from .page import GREY, ORANGE, Report
 
@@ -31,14 +32,17 @@ def thinning_sentence(result: Thinning) -> str:
         )
     if len(result.rows) == 1:
         return "There was no thinning to try: raise the largest steps."
+    subject = "information about the stock" if result.by_stock else "information"
     if not best.effort_saved:
-        return (
-            f"Keep every sample: each thinning loses more than {1 - result.keep:.0%} of the"
-            " information."
-        )
+        allowed = f"{1 - result.keep:.0%} of the {subject}"
+        return f"Keep every sample: each thinning loses more than {allowed}."
+    kept, cost = best.stock_kept if result.by_stock else best.ess_kept, ""
+    if best.stock_cv:
+        before, after = percent(result.rows[0].stock_cv), percent(best.stock_cv)
+        cost = f" The stock's CV goes from {before} to {after}."
     return (
         f"Taking {_every(best.station_step)} station on {_every(best.transect_step)} transect keeps"
-        f" {best.ess_kept:.0%} of the information with {best.effort_saved:.0%} fewer samples."
+        f" {kept:.0%} of the {subject} with {best.effort_saved:.0%} fewer samples.{cost}"
     )
 
 
@@ -51,8 +55,9 @@ def thinning_report(
 ) -> str:
     report = Report("Thinning the pilot survey", thinning_sentence(result), warnings)
     report.paragraph(
-        "Information here is the effective sample size (ESS), which concerns the mean. A detailed "
-        "map needs closer samples than the mean does. Effort is counted in samples, not in travel."
+        "The effective sample size (ESS) concerns the mean of the process. The stock of one area "
+        "loses more by thinning, and a detailed map more still. Effort is counted in samples, not "
+        "in travel."
     )
     report.figure(
         lambda figure: _draw(figure, result),
@@ -65,7 +70,9 @@ def thinning_report(
             "Samples",
             "Variance",
             "ESS",
-            "Kept (%)",
+            "ESS kept (%)",
+            "Stock's precision kept (%)",
+            "Stock's CV (%)",
             "Saved (%)",
             "",
         ],
@@ -77,6 +84,8 @@ def thinning_report(
                 row.variance,
                 round(row.ess, 1),
                 round(100 * row.ess_kept),
+                row.stock_kept and round(100 * row.stock_kept),
+                row.stock_cv and float(f"{100 * row.stock_cv:.2g}"),
                 round(100 * row.effort_saved),
                 "best" if row is result.recommended and result.identified else "",
             )
@@ -88,16 +97,23 @@ def thinning_report(
 
 
 def _draw(figure: Figure, result: Thinning) -> None:
+    def worth(row: Thinned) -> float:
+        return 100 * (row.stock_kept or 0) if result.by_stock else row.ess
+
     axes, best = figure.subplots(), result.recommended
     for step in sorted({row.transect_step for row in result.rows}):
         rows = [row for row in result.rows if row.transect_step == step]
         label = f"{_every(step).capitalize()} transect"
-        axes.plot([row.n for row in rows], [row.ess for row in rows], "o-", label=label)
+        axes.plot([row.n for row in rows], [worth(row) for row in rows], "o-", label=label)
     axes.axhline(
-        result.keep * result.rows[0].ess, color=GREY, linestyle=":", label=f"{result.keep:.0%} kept"
+        result.keep * worth(result.rows[0]),
+        color=GREY,
+        linestyle=":",
+        label=f"{result.keep:.0%} kept",
     )
-    axes.plot(best.n, best.ess, "o", markersize=14, markerfacecolor="none", color=ORANGE)
-    axes.set(xlabel="Samples", ylabel="Effective sample size")
+    axes.plot(best.n, worth(best), "o", markersize=14, markerfacecolor="none", color=ORANGE)
+    measure = "Precision of the stock kept (%)" if result.by_stock else "Effective sample size"
+    axes.set(xlabel="Samples", ylabel=measure)
     axes.set_xlim(left=0)
     axes.set_ylim(bottom=0)
     axes.legend(frameon=False, fontsize="small", loc="lower right")

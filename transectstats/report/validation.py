@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _ADVICE = {
+    "auto": "The default, 'auto', suits these data: no single model predicts clearly better.",
     "spatial only": (
         "A spatial-only model suits these data: the serial part does not help to predict."
     ),
@@ -53,8 +54,10 @@ def validation_advice(result: Validation) -> str:
             "The model has no serial part, so 'nearest' and 'filter' are both the spatial-only"
             " model."
         )
-    caution = " Leaving out whole transects is the fairer test for a map between them."
-    return _ADVICE[result.best.treatment] + (caution if result.folds == "point" else "")
+    advice = _ADVICE[result.best.treatment]
+    if result.folds == "point":
+        advice += " That holds along the lines: leave out whole transects before you change a map."
+    return advice
 
 
 def validation_report(

@@ -20,7 +20,6 @@ class Explored:
     survey: Survey
     summaries: Summaries
     warnings: tuple[str, ...]
-    skewness: float
     spacing: float
 
 
@@ -36,7 +35,7 @@ def explore_layer(read_survey: Reader, transform_kind: str, run: Run) -> Explore
     transform = estimate_transform(survey, transform_kind)
     found = explore(survey, transform, progress=portion(run.progress, 0.3, 1.0))
     summaries = Summaries.of(found, transform)
-    return Explored(survey, summaries, warnings, found.normality.skewness, survey.sites.spacing)
+    return Explored(survey, summaries, warnings, survey.sites.spacing)
 
 
 def fit_layer(survey: Survey, run: Run) -> Fitted:

@@ -44,7 +44,7 @@ class SurveyCharts(QWidget):
         )
         self.histogram = Plot(
             tr("Histogram"),
-            tr("The model's line assumes a bell shape. With a long tail, try a transform."),
+            tr("The model's line is a bell shape. Maps and totals hold without one."),
             7,
         )
         self.acf = Plot(

@@ -29,8 +29,6 @@ from .status import Activity, Answer
 from .widgets import add_labelled, ask_for_file, choice_box, soon
 from .worker import Reader, Run, Worker
 
-_LONG_TAIL = 1.0  # the skewness from which a transform is suggested
-
 
 class ModelTab(QWidget):
     """``model`` is the fit with any edits, and is None whenever it would not match the boxes."""
@@ -67,7 +65,7 @@ class ModelTab(QWidget):
 
     def _arrange(self) -> None:
         options: QGridLayout = self.picker.layout()
-        skewed = tr("log or boxcox suits skewed values, such as densities.")
+        skewed = tr("Maps and totals need none. log or boxcox models relative differences.")
         add_labelled(options, tr("Transform"), self.transform, skewed)
         add_labelled(options, tr("Kernel"), self.kernel, tr("How correlation falls with distance."))
         fitting, uses, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
@@ -86,6 +84,10 @@ class ModelTab(QWidget):
         """The survey and the fitting options, as the algorithms take them."""
         options = {"KERNEL": self.kernel.currentText(), "TRANSFORM": self.transform.currentText()}
         return {**self.picker.parameters(), **options}
+
+    @property
+    def is_edited(self) -> bool:
+        return self.model is not None and self.model.estimate is None
 
     def showEvent(self, event: QShowEvent) -> None:
         if self._explored is None and not self.worker.is_busy:
@@ -130,11 +132,8 @@ class ModelTab(QWidget):
         self.survey_read.emit(explored.survey, explored.spacing)
 
     def _invite_fit(self, explored: Explored) -> None:
-        hints = []
-        if explored.skewness > _LONG_TAIL and self.transform.currentText() == "none":
-            hints.append(tr("The values have a long tail. Try the log transform."))
         sentence = tr("Press Fit to learn what these {n:,} samples are worth.")
-        self.answer.say(sentence.format(n=len(explored.survey)), [*explored.warnings, *hints])
+        self.answer.say(sentence.format(n=len(explored.survey)), explored.warnings)
 
     def _fit(self) -> None:
         if self._explored is None:
@@ -147,9 +146,10 @@ class ModelTab(QWidget):
 
     def _show_fit(self, fitted: Fitted) -> None:
         self._fitted = fitted
-        self.kernel.blockSignals(True)  # auto gives way to the kernel that it chose
-        self.kernel.setCurrentText(fitted.model.covariance.kernel)
-        self.kernel.blockSignals(False)
+        if self.kernel.currentText() == "auto":  # which gives way to the kernel that it chose
+            self.kernel.blockSignals(True)
+            self.kernel.setCurrentText(fitted.model.covariance.kernel)
+            self.kernel.blockSignals(False)
         self.editor.show_fit(fitted.model.covariance, fitted.summaries.exploration.survey.ordered)
         self._apply_edit()
 
@@ -167,7 +167,9 @@ class ModelTab(QWidget):
         warnings = [*self._explored.warnings, *fitted.assessment.warnings]
         if covariance == fitted.model.covariance:
             self._set_model(fitted.model)
-            self.answer.say(fitted.assessment.sentence, warnings)
+            self.answer.say(
+                f"{fitted.assessment.sentence} {fitted.assessment.advice}".strip(), warnings
+            )
             return
 
         def work(run: Run) -> float:

@@ -13,19 +13,19 @@ from qgis.core import (
     QgsSingleBandPseudoColorRenderer,
 )
 
+from ...transectstats.report.colour_scale import SHOWN_SHARE, colour_top
 from ...transectstats.wording import number
 from . import ramps
 
 _SAMPLED_CELLS = 250_000
-_SHOWN_SHARE = 0.99
 
 
 def amount(layer: QgsRasterLayer) -> None:
-    _shade(layer, ramps.VIRIDIS, *_limits(layer))
+    _shade_fully(layer, ramps.VIRIDIS)
 
 
 def error(layer: QgsRasterLayer) -> None:
-    _shade(layer, ramps.MAGMA, *_limits(layer))
+    _shade_fully(layer, ramps.MAGMA)
 
 
 def patchy_amount(layer: QgsRasterLayer) -> None:
@@ -55,11 +55,22 @@ def _limits(layer: QgsRasterLayer) -> tuple[float, float]:
     return min(each.minimumValue for each in found), max(each.maximumValue for each in found)
 
 
+def _top_of_most(layer: QgsRasterLayer) -> float:
+    cut = layer.dataProvider().cumulativeCut
+    return max(
+        cut(band, 0, SHOWN_SHARE, QgsRectangle(), _SAMPLED_CELLS)[1] for band in _bands(layer)
+    )
+
+
+def _shade_fully(layer: QgsRasterLayer, ramp: str) -> None:
+    low, high = _limits(layer)
+    top = colour_top(low, _top_of_most(layer), high)
+    _shade(layer, ramp, low, top, "≥ " if top < high else "")
+
+
 def _shade_most(layer: QgsRasterLayer, ramp: str) -> None:
     """A few hot spots would otherwise leave the rest of the map in one colour."""
-    cut = layer.dataProvider().cumulativeCut
-    tops = (cut(band, 0, _SHOWN_SHARE, QgsRectangle(), _SAMPLED_CELLS)[1] for band in _bands(layer))
-    _shade(layer, ramp, 0.0, max(tops), "≥ ")
+    _shade(layer, ramp, 0.0, _top_of_most(layer), "≥ ")
 
 
 def _shade(layer: QgsRasterLayer, ramp: str, low: float, high: float, top_sign: str = "") -> None:

@@ -1,0 +1,161 @@
+"""The one check of finished results against their samples, which every tool uses.
+
+Each function gives the faults that it finds, as sentences. A result with any is not to be used,
+and its headline says so.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import fdtrc
+
+from ..grid import Grid
+from ..records.lines import blocks_of, renumbered
+from ..wording import number
+from .coverage import Coverage
+from .design_based import UnitMeans
+from .figures import Figure
+
+# A difference of a smaller share than this is no fault, however precise the samples are.
+TOLERANCE = 0.1
+_FEWEST_UNITS = 4
+_FAR_OUTSIDE = 0.25  # of the samples' range
+_FAR_PAST_BOUND = 0.25  # of their standard deviation
+_FLAT, _PATTERN_LEVEL, _REGIONS = 0.25, 1e-3, 8
+_MOST_CELLS = 20_000
+
+
+@dataclass(frozen=True)
+class Reference:
+    """What the samples say about a mean with no model, and the name of that estimate."""
+
+    figure: Figure
+    units: int
+    name: str
+
+    @classmethod
+    def by_nearest_area(cls, coverage: Coverage, nodes: np.ndarray) -> Reference | None:
+        """Each pool stands for the nodes nearest to it. None if that takes only one unit."""
+        units = UnitMeans(coverage, coverage.nearest_area_weights(nodes))
+        if len(units) < 2:
+            return None
+        return cls(
+            units.figure(units.local_spread()), len(units), "the samples' area-weighted mean"
+        )
+
+    def rejects(self, mean: float, tolerance: float = TOLERANCE) -> bool:
+        figure = self.figure
+        is_far = abs(mean - figure.value) > tolerance * abs(figure.value)
+        return self.units >= _FEWEST_UNITS and is_far and not figure.holds(mean)
+
+
+def interval_faults(figure: Figure, what: str = "The estimate") -> list[str]:
+    if figure.holds(figure.value):
+        return []
+    return [
+        f"{what}, {number(figure.value, 3)}, lies outside its own interval, "
+        f"{number(figure.lower, 3)} to {number(figure.upper, 3)}."
+    ]
+
+
+def mean_faults(
+    mean: float,
+    values: np.ndarray,
+    reference: Reference | None = None,
+    what: str = "The mean",
+    tolerance: float = TOLERANCE,
+) -> list[str]:
+    """A mean that no sample reaches, or that is far from the reference."""
+    least, most = float(values.min()), float(values.max())
+    rounding = 1e-9 * max(abs(least), abs(most))
+    if not least - rounding <= mean <= most + rounding:
+        return [
+            f"{what}, {number(mean, 3)}, lies outside the samples, which run from "
+            f"{number(least, 3)} to {number(most, 3)}."
+        ]
+    if reference is None or not reference.rejects(mean, tolerance):
+        return []
+    figure = reference.figure
+    return [
+        f"{what}, {number(mean, 3)}, is far from {reference.name}, {number(figure.value, 3)} "
+        f"({number(figure.lower, 3)} to {number(figure.upper, 3)})."
+    ]
+
+
+def map_faults(coverage: Coverage, grid: Grid, preview: np.ndarray) -> list[str]:
+    """Of a map thinned to (rows, columns): far outside the data, off their level, or flat."""
+    mapped = preview[~np.isnan(preview)].astype(float)
+    if not len(mapped):
+        return []
+    xy, cells = _surveyed_cells(coverage, grid, preview)
+    faults = _range_faults(coverage, mapped)
+    if len(cells) and np.isfinite(cells).all():
+        faults += level_faults(coverage, grid, preview) + _flatness_faults(coverage, xy, cells)
+    return faults
+
+
+def level_faults(
+    coverage: Coverage,
+    grid: Grid,
+    preview: np.ndarray,
+    what: str = "The map's mean over the surveyed ground",
+    tolerance: float = TOLERANCE,
+) -> list[str]:
+    xy, cells = _surveyed_cells(coverage, grid, preview)
+    if not len(cells):
+        return []
+    reference = Reference.by_nearest_area(coverage, xy)
+    return mean_faults(float(cells.mean()), coverage.values, reference, what, tolerance)
+
+
+def _surveyed_cells(
+    coverage: Coverage, grid: Grid, preview: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The places and values of the cells that lie among the samples."""
+    row, column = np.nonzero(~np.isnan(preview))
+    some = np.random.default_rng(0).permutation(len(row))[:_MOST_CELLS]
+    row, column = row[some], column[some]
+    stride = -(-max(grid.rows, grid.columns) // max(preview.shape))
+    xy = np.column_stack([stride * column + 0.5, -stride * row - 0.5]) * grid.cell_size
+    xy += [grid.west, grid.north]
+    surveyed = coverage.is_surveyed(xy)
+    return xy[surveyed], preview[row, column][surveyed].astype(float)
+
+
+def _range_faults(coverage: Coverage, mapped: np.ndarray) -> list[str]:
+    values, bounds = coverage.values, coverage.bounds
+    margin, slack = _FAR_OUTSIDE * np.ptp(values), _FAR_PAST_BOUND * values.std()
+    rounding = 1e-6 * np.abs(values).max()  # the map is in single precision
+    lowest = max(values.min() - margin, bounds.lower - slack) - rounding
+    highest = min(values.max() + margin, bounds.upper + slack) + rounding
+    if lowest <= mapped.min() and mapped.max() <= highest:
+        return []
+    return [
+        f"The map runs from {number(mapped.min(), 3)} to {number(mapped.max(), 3)}, far outside "
+        f"the samples, which run from {number(values.min(), 3)} to {number(values.max(), 3)}."
+    ]
+
+
+def _flatness_faults(coverage: Coverage, xy: np.ndarray, cells: np.ndarray) -> list[str]:
+    """Regions whose lines plainly differ, by an analysis of variance, must differ on the map."""
+    region, pools = blocks_of(xy, _REGIONS), coverage.pools
+    nearest = coverage.nearest_pools(xy)
+    line_of_pool = np.empty(len(pools.survey), dtype=np.intp)
+    line_of_pool[pools.home] = coverage.lines.codes
+    piece = renumbered(region + 1j * line_of_pool[nearest])
+    sampled, regions, pieces = pools.survey.measured()[nearest], region.max() + 1, piece.max() + 1
+    if regions < 2 or pieces < 2 * regions:
+        return []
+
+    def means(groups: np.ndarray, values: np.ndarray) -> np.ndarray:
+        return (np.bincount(groups, values) / np.bincount(groups))[groups]
+
+    between = means(region, sampled).var()
+    within = (means(piece, sampled) - means(region, sampled)).var()
+    is_flat = means(region, cells).var() < _FLAT**2 * between
+    ratio = between * (pieces - regions) / max(within * (regions - 1), 1e-12 * between, 1e-300)
+    if not is_flat or fdtrc(regions - 1, pieces - regions, ratio) > _PATTERN_LEVEL:
+        return []
+    return ["The map is nearly flat, though the samples differ plainly from place to place."]

@@ -1,0 +1,188 @@
+"""Divides a survey into its sampling units: transects, legs of a track, clusters or hauls."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import Delaunay, cKDTree
+
+from ..numerics.vecchia import compact_groups
+from ..sites import Sites
+
+_NOTES = {
+    "transects": "the {count:,} transects of the transect field",
+    "legs": "{count:,} lines found from the turns of the track",
+    "blocks": "{count:,} blocks of neighbouring samples, as no separate lines were found",
+    "clusters": "{count:,} separate groups of samples",
+    "samples": "the {count:,} samples themselves, as they are scattered",
+}
+_FEWEST_FOUND = 3
+_BLOCKS = 10
+_MOST_PROBES, _MOST_TRACK_POINTS = 30_000, 50_000
+_STRAIGHT_ON = math.cos(math.radians(30))
+# Random points have a gap of about three times their spacing.
+_CROWDED = 4.5
+_SHORT_LEG = 0.25  # of the usual leg
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """``codes`` gives each sample's unit, from 0, and ``gap`` the usual distance between units."""
+
+    codes: np.ndarray
+    kind: str
+    gap: float
+
+    @property
+    def count(self) -> int:
+        return int(self.codes.max()) + 1
+
+    @property
+    def note(self) -> str:
+        return f"The sampling units are {_NOTES[self.kind].format(count=self.count)}."
+
+
+def find_lines(sites: Sites) -> Lines:
+    """The transects where they are given, and else what the samples' positions and order show.
+
+    The sites must have two coordinates.
+    """
+    xy = sites.xy
+    usual_side, gap = _triangle_sides(sites, xy)
+    if sites.transect is not None and np.ptp(sites.transect):
+        return Lines(renumbered(sites.transect), "transects", gap)
+    is_crowded = gap > _CROWDED * sites.spacing
+    if _is_track(xy, gap, is_crowded):
+        order, codes, kind = _by_vessel(xy, gap), np.empty(len(xy), dtype=np.intp), "legs"
+        codes[order] = _legs(xy[order], gap)
+    else:
+        codes, kind = _clusters(xy, gap), "clusters"
+        if usual_side <= _CROWDED * sites.spacing and not (
+            is_crowded and _are_narrow(xy, codes, gap)
+        ):
+            # Samples at one place are one unit.
+            return Lines(renumbered(xy[:, 0] + 1j * xy[:, 1]), "samples", usual_side)
+    if codes.max() + 1 < _FEWEST_FOUND or np.bincount(codes).max() > len(codes) / 2:
+        codes, kind = blocks_of(xy, _BLOCKS), "blocks"
+    return Lines(codes, kind, gap)
+
+
+def blocks_of(xy: np.ndarray, count: int) -> np.ndarray:
+    """A code for each point, in about ``count`` compact blocks of equal size."""
+    codes = np.empty(len(xy), dtype=np.intp)
+    for code, block in enumerate(compact_groups(xy, np.arange(len(xy)), -(-len(xy) // count))):
+        codes[block] = code
+    return codes
+
+
+def renumbered(labels: np.ndarray) -> np.ndarray:
+    """Codes from 0, in the order of first visit."""
+    _, first, codes = np.unique(labels, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first))[codes]
+
+
+def _triangle_sides(sites: Sites, xy: np.ndarray) -> tuple[float, float]:
+    """The median longest side of the triangles that join the samples, by count and by length.
+
+    In the second, the many tiny triangles within a wavering track or a cluster count for little.
+    """
+    if sites.is_line:
+        return sites.spacing, sites.spacing
+    chosen = np.random.default_rng(0).permutation(len(xy))[:_MOST_PROBES]
+    probes = xy[chosen] - xy.mean(axis=0)
+    corners = probes[Delaunay(probes, qhull_options="QJ").simplices]
+    sides = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2)
+    longest = np.sort(sides.max(axis=1))
+    by_length = longest[np.searchsorted(longest.cumsum(), longest.sum() / 2)]
+    return float(np.median(longest)), float(by_length)
+
+
+def _is_track(xy: np.ndarray, gap: float, is_crowded: bool) -> bool:
+    """Whether each sample follows on from the last, as hauls in a good order only roughly do."""
+    steps = np.diff(xy, axis=0)
+    lengths = np.linalg.norm(steps, axis=1)
+    steps, lengths = steps[lengths > 0], lengths[lengths > 0]
+    if len(steps) < 3:
+        return False
+    headings = steps / lengths[:, None]
+    runs_straight = np.median((headings[1:] * headings[:-1]).sum(axis=1)) > _STRAIGHT_ON
+    return bool(runs_straight or (is_crowded and np.quantile(lengths, 0.9) < gap / 3))
+
+
+def _by_vessel(xy: np.ndarray, gap: float) -> np.ndarray:
+    """An order in which a line that was broken off runs on, as when two ships share a clock."""
+    starts = np.append(0, np.flatnonzero(np.linalg.norm(np.diff(xy, axis=0), axis=1) > gap / 2) + 1)
+    ends = np.append(starts[1:], len(xy)) - 1
+    chain, is_open = np.arange(len(starts)), np.ones(len(starts), dtype=bool)
+    for run, near in enumerate(cKDTree(xy[ends]).query_ball_point(xy[starts], gap / 4)):
+        before = max((other for other in near if other < run and is_open[other]), default=None)
+        if before is not None:
+            chain[run], is_open[before] = chain[before], False
+    return np.argsort(np.repeat(chain, ends + 1 - starts), kind="stable")
+
+
+def _legs(xy: np.ndarray, gap: float) -> np.ndarray:
+    stride = -(-len(xy) // _MOST_TRACK_POINTS)
+    corners = stride * _corners(xy[::stride], gap / 4)
+    moves = np.diff(xy[corners], axis=0)
+    headings = moves / np.maximum(np.linalg.norm(moves, axis=1), 1e-300)[:, None]
+    turns = (headings[1:] * headings[:-1]).sum(axis=1) < _STRAIGHT_ON
+    corners = corners[np.concatenate([[True], turns, [True]])]
+    sizes = np.diff(corners)
+    ranked = np.sort(sizes)
+    usual = ranked[np.searchsorted(ranked.cumsum(), ranked.sum() / 4)]
+    # A crossing from one line to the next is no line. Its samples go with the line before it.
+    is_line = sizes > max(_SHORT_LEG * usual, 1)
+    starts = corners[:-1][is_line][1:]
+    return np.searchsorted(starts, np.arange(len(xy)), side="right")
+
+
+def _corners(xy: np.ndarray, tolerance: float) -> np.ndarray:
+    """The indices that Douglas and Peucker's simplification keeps. A map needs no shapely."""
+    kept, pending = [0, len(xy) - 1], [(0, len(xy) - 1)]
+    while pending:
+        first, last = pending.pop()
+        offsets, chord = xy[first : last + 1] - xy[first], xy[last] - xy[first]
+        along = np.clip(offsets @ chord / max(chord @ chord, 1e-300), 0, 1)
+        strays = np.linalg.norm(offsets - np.outer(along, chord), axis=1)
+        if strays.max() > tolerance:
+            corner = first + int(strays.argmax())
+            kept.append(corner)
+            pending += [(first, corner), (corner, last)]
+    return np.unique(kept)
+
+
+def _clusters(xy: np.ndarray, gap: float) -> np.ndarray:
+    """Samples that short hops join, as those of one line do whatever the order of the rows."""
+    cells, home = np.unique(np.floor(xy / (gap / 12)), axis=0, return_inverse=True)
+    pairs = cKDTree(cells).query_pairs(4.5, output_type="ndarray")
+    links = sparse.coo_matrix((np.ones(len(pairs)), tuple(pairs.T)), (len(cells), len(cells)))
+    return renumbered(connected_components(links, directed=False)[1][home.ravel()])
+
+
+def _are_narrow(xy: np.ndarray, codes: np.ndarray, gap: float) -> bool:
+    """Whether most samples are in groups like a site or a tape, and not like a belt of hauls."""
+    narrowest, sizes = np.linalg.eigvalsh(_spreads(codes, xy))[:, 0], np.bincount(codes)
+    return bool(np.mean(((narrowest < (gap / 20) ** 2) & (sizes > 2))[codes]) > 0.7)
+
+
+def line_axes(codes: np.ndarray, xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The centre of each unit, and the unit vector along which it is longest."""
+    return unit_means(codes, xy), np.linalg.eigh(_spreads(codes, xy))[1][:, :, 1]
+
+
+def _spreads(codes: np.ndarray, xy: np.ndarray) -> np.ndarray:
+    """The (units, 2, 2) covariances of the coordinates."""
+    offsets = xy - unit_means(codes, xy)[codes]
+    products = (offsets[:, :, None] * offsets[:, None]).reshape(-1, 4)
+    return unit_means(codes, products).reshape(-1, 2, 2)
+
+
+def unit_means(codes: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """The mean of (n, m) columns for each code from 0, as (codes, m)."""
+    sums = np.column_stack([np.bincount(codes, column) for column in columns.T])
+    return sums / np.bincount(codes)[:, None]
