@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, Callable
 
 from qgis.core import QgsWkbTypes
 
 from ..transectstats import choices
 from ..transectstats.errors import Cancelled, TransectaError
 from ..transectstats.progress import portion
+from ..transectstats.wording import number
 from ..ui.translation import tr
 from .base import Algorithm
 from .forms import fit_parameters, parameters
@@ -20,10 +19,9 @@ from .forms.form import Form
 from .job import Job
 from .writing.fields import make_fields
 
-_MODEL_SET_ASIDE = (
-    "The estimator {estimator} works on the values as measured, so your model and transform do not "
-    "move it. The report sets block kriging under them beside it; the estimator kriging uses that."
-)
+if TYPE_CHECKING:
+    from ..transectstats import Model
+    from ..transectstats.estimation import AreaTotals
 
 
 class AreaMean(Algorithm):
@@ -86,6 +84,7 @@ class AreaMean(Algorithm):
                 "design is the ratio estimator, for even coverage. kriging trusts the model below."
             ),
             choices.TOTAL_ESTIMATORS,
+            optional=True,
         )
         form.choice(
             "DESIGN_VARIANCE",
@@ -95,6 +94,7 @@ class AreaMean(Algorithm):
                 "lines. auto takes systematic where lines are evenly spaced."
             ),
             choices.DESIGN_VARIANCES,
+            optional=True,
             advanced=True,
         )
         parameters.add_bounds(form)
@@ -172,15 +172,9 @@ class AreaMean(Algorithm):
         ):
             job.info(note)
         if not kriged and not inputs.is_default:
-            job.info(_MODEL_SET_ASIDE.format(estimator=options.estimator))
-            if job.outputs.wanted("OUTPUT_REPORT"):
-                with _unless_refused(job):
-                    model = inputs.model(portion(job.progress, 0.7, 0.85))
-                    trusting = replace(options, estimator="kriging")
-                    kriged = (
-                        model,
-                        totals(trusting, model, progress=portion(job.progress, 0.85, 0.95)),
-                    )
+            model = inputs.model(portion(job.progress, 0.7, 0.85))
+            trusting = partial(totals, replace(options, estimator="kriging"))
+            kriged = _compared(job, model, trusting)
 
         source = job.source("AREA")
         rows = (
@@ -194,12 +188,20 @@ class AreaMean(Algorithm):
         return result.outputs()
 
 
-@contextmanager
-def _unless_refused(job: Job) -> Iterator[None]:
-    """A comparison that cannot be made must not cost the user the estimate."""
+def _compared(
+    job: Job, model: Model, block_kriging: Callable[..., AreaTotals]
+) -> tuple[Model, AreaTotals] | None:
+    """Block kriging under the user's model. If that fails, it must not cost them the estimate."""
+    job.info("Your model and transform do not move this estimate; the estimator kriging uses them.")
     try:
-        yield
+        kriged = block_kriging(model, progress=portion(job.progress, 0.85, 0.95))
     except Cancelled:
         raise
     except TransectaError as error:
-        job.info(f"Block kriging under your model is left out of the report. {error}")
+        job.info(f"Block kriging under your model gives no figure to compare. {error}")
+        return None
+    mean = number(kriged.overall.mean.value, 3)
+    verdict = ", which fails the check against the samples" if kriged.overall.faults else ""
+    job.info(f"Block kriging under them gives a mean of {mean}{verdict}.")
+    job.warn(f"About your model, which the estimate ignores: {w}" for w in kriged.model_warnings)
+    return model, kriged

@@ -57,6 +57,7 @@ class Krige(Algorithm):
                 "between the lines. none keeps the finest detail beside them."
             ),
             choices.POOLINGS,
+            optional=True,
             advanced=True,
         )
         form.raster_output("OUTPUT", tr("Prediction"), tr("The predicted mean in each cell."))
@@ -96,7 +97,7 @@ class Krige(Algorithm):
         )
         preparing = portion(job.progress, 0.0, 0.5)
         surface = map_survey(
-            inputs.survey, inputs.model_or_options(), options, covariates, preparing
+            inputs.survey, inputs.model_or_options(), options, covariates, mask, preparing
         )
         if not job.given("MODEL"):
             log_fit(job, surface.model)

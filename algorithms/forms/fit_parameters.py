@@ -74,6 +74,7 @@ def add_fitting(form: Form) -> None:
             "Estimate a second, shorter structure, as for patches within a gradient. The adaptive "
             "kernel does so by itself where the data show one."
         ),
+        optional=True,
         advanced=True,
     )
     _add_serial(form)

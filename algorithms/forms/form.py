@@ -33,7 +33,10 @@ _SOURCE_TYPES = {
 
 
 class Form:
-    """Every method takes the name, a short label and a sentence or two of help."""
+    """Every method takes the name, a short label and a sentence or two of help.
+
+    A parameter added to a released algorithm must be optional, or users' saved models turn invalid.
+    """
 
     def __init__(self, algorithm: QgsProcessingAlgorithm) -> None:
         self._algorithm = algorithm
@@ -108,18 +111,35 @@ class Form:
         self.add(parameter, help, advanced)
 
     def choice(
-        self, name: str, label: str, help: str, options: Sequence[str], advanced: bool = False
+        self,
+        name: str,
+        label: str,
+        help: str,
+        options: Sequence[str],
+        advanced: bool = False,
+        optional: bool = False,
     ) -> None:
         """One of some static strings; the first is the default."""
         parameter = QgsProcessingParameterEnum(
-            name, label, list(options), defaultValue=options[0], usesStaticStrings=True
+            name,
+            label,
+            list(options),
+            defaultValue=options[0],
+            optional=optional,
+            usesStaticStrings=True,
         )
         self.add(parameter, help, advanced)
 
     def flag(
-        self, name: str, label: str, help: str, default: bool = False, advanced: bool = False
+        self,
+        name: str,
+        label: str,
+        help: str,
+        default: bool = False,
+        advanced: bool = False,
+        optional: bool = False,
     ) -> None:
-        self.add(QgsProcessingParameterBoolean(name, label, default), help, advanced)
+        self.add(QgsProcessingParameterBoolean(name, label, default, optional), help, advanced)
 
     def features_output(
         self, name: str, label: str, help: str, kind: str, by_default: bool = True

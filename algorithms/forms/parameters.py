@@ -81,6 +81,7 @@ def add_bounds(form: Form) -> None:
             "more, and percentages at 100 or less."
         ),
         choices.BOUNDS,
+        optional=True,
         advanced=True,
     )
 

@@ -42,7 +42,8 @@ def is_serial(name: str) -> bool:
 
 def all_names(covariance: Covariance) -> tuple[str, ...]:
     """Every working parameter that a covariance of this form has."""
-    spatial = [name for name in SPATIAL if getattr(covariance, name) is not None]
+    absent = () if covariance.nested_share else NESTED
+    spatial = [n for n in SPATIAL if getattr(covariance, n) is not None and n not in absent]
     return ("nugget", *spatial, "serial_variance", *_arma_working(covariance))
 
 

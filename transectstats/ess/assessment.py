@@ -22,11 +22,11 @@ from .closed_forms import power_exponential_factor, student_t_factor
 from .exact import sites_ess
 from .intervals import Interval, PointEstimate, ess_interval
 from .options import EssOptions
-from .rivals import RivalEss, rival_sizes, widened
+from .rivals import RivalEss, rival_sizes, widened, with_pooled
 
 _PROMISED_ACCURACY = 0.01
 # The mean of the process may well differ from that of one area, so only a gross difference counts.
-_PROCESS_TOLERANCE = 0.5
+_PROCESS_TOLERANCE, _BACK_TRANSFORM_TOLERANCE = 1.0, 0.5
 _VERY_FEW = 20
 
 
@@ -183,8 +183,9 @@ def effective_sample_size(
 
     interval = ess_interval(survey, model, point, options, portion(progress, 0.3, 0.7))
     rivals = rival_sizes(model, sites, point.ess, options.route, portion(progress, 0.7, 0.8))
-    interval = interval and widened(interval, rivals, count)
     stock = stock_worth(survey, area, portion(progress, 0.8, 1.0)) if options.for_stock else None
+    rivals = with_pooled(rivals, model, point.ess, stock.pooled_process_ess if stock else None)
+    interval = interval and widened(interval, rivals, count)
     mean_se = math.sqrt(trend.covariance[0, 0])
     original: tuple[float | None, float | None] = (None, None)
     if values is not None and model.transform.kind != "none":
@@ -231,8 +232,10 @@ def _faults(
     values = survey.measured()
     is_one_signed = values.min() >= 0 or values.max() <= 0
     reference = stock.reference if stock and is_one_signed and not stock.is_outlined else None
-    found = mean if original is None else original
-    return tuple(mean_faults(found, values, reference, "Its mean", _PROCESS_TOLERANCE))
+    found, tolerance = (
+        (mean, _PROCESS_TOLERANCE) if original is None else (original, _BACK_TRANSFORM_TOLERANCE)
+    )
+    return tuple(mean_faults(found, values, reference, "Its mean", tolerance))
 
 
 def _remedied(faults: tuple[str, ...], model: Model) -> tuple[str, ...]:

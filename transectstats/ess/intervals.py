@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from ..covariance import Covariance
-from ..covariance.parameters import from_vector, is_serial, sill_gradient, to_vector
+from ..covariance.parameters import DIRECTIONAL, from_vector, is_serial, sill_gradient, to_vector
 from ..errors import TransectaError
 from ..fitting.climb import climb
 from ..fitting.search import FEWEST_SAMPLES, Problem, find_peaks, objective
@@ -98,7 +98,9 @@ def _refit(survey: Survey, model: Model, estimate: Estimate, route: str) -> tupl
     )
     base = replace(covariance, nugget=max(covariance.nugget, JITTER * problem.variance))
     signed = len(base.ar) > 1 or bool(base.ma) or base.rho < 0
-    space = Space(base, estimate.free, problem.sites, problem.variance, signed)
+    # The rival models stand for a direction that the data chose, at far less cost than a profile.
+    names = tuple(n for n in estimate.free if not (model.is_adaptive and n in DIRECTIONAL))
+    space = Space(base, names, problem.sites, problem.variance, signed)
     # With no correlation in sight, any that reaches past the survey would pass for the mean.
     return problem, space.within_survey() if _is_white(covariance) else space
 

@@ -11,20 +11,26 @@ from ..model import Model
 from ..numerics.exactness import is_exact
 from ..progress import Progress, steps
 from ..sites import Sites
+from ..transform import Transform
+from ..trend import Trend
 from .exact import sites_ess
 from .intervals import Interval
 
 _MOST_WHEN_APPROXIMATE = 3
 # A part that the data hardly show has no finite error, though it cannot lower the ESS without end.
 _LARGEST_LOG_ERROR = 0.7
+_USUAL_LOG_ERROR = 0.35  # a 95% interval of a factor of two
 
 
 @dataclass(frozen=True)
 class RivalEss:
-    """``aic_excess`` is above the chosen model's; ``log_error`` is that of the logarithm of ESS."""
+    """``aic_excess`` is above the chosen model's, and None for a model of other values.
+
+    ``log_error`` is the standard error of the logarithm of the ESS.
+    """
 
     form: str
-    aic_excess: float
+    aic_excess: float | None
     ess: float
     log_error: float
     is_chosen: bool
@@ -46,7 +52,25 @@ def rival_sizes(
             rivals.append(
                 RivalEss(covariance.form, excess, size, candidate.log_ess_se or 0.0, False)
             )
-    return tuple(sorted(rivals, key=lambda rival: rival.aic_excess))
+    return tuple(sorted(rivals, key=lambda rival: rival.aic_excess or 0.0))
+
+
+def with_pooled(
+    rivals: tuple[RivalEss, ...], model: Model, ess: float, pooled: float | None
+) -> tuple[RivalEss, ...]:
+    """Add the model of dense samples' pools, which sees the large scale that theirs may miss."""
+    if (
+        pooled is None
+        or not model.is_adaptive
+        or model.transform != Transform()
+        or model.trend != Trend()
+    ):
+        return rivals
+    chosen = RivalEss(model.covariance.form, 0.0, ess, 0.0, True)
+    return (
+        *(rivals or [chosen]),
+        RivalEss("of the samples pooled along lines", None, pooled, _USUAL_LOG_ERROR, False),
+    )
 
 
 def widened(interval: Interval, rivals: tuple[RivalEss, ...], count: int) -> Interval:
@@ -57,10 +81,10 @@ def widened(interval: Interval, rivals: tuple[RivalEss, ...], count: int) -> Int
         interval.upper,
     )
     for rival in rivals:
-        if (room := limit - max(rival.aic_excess, 0.0)) > 0:
+        if (room := limit - max(rival.aic_excess or 0.0, 0.0)) > 0:
             reach = math.exp(min(rival.log_error, _LARGEST_LOG_ERROR) * math.sqrt(room))
             lower, upper = (
                 min(lower, max(rival.ess / reach, 1.0)),
                 max(upper, min(rival.ess * reach, count)),
             )
-    return replace(interval, lower=lower, upper=upper)
+    return replace(interval, lower=lower, upper=float(upper))

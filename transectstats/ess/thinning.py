@@ -121,12 +121,6 @@ def thin(
         return Thinning(tuple(rows), best, keep, True, warnings, by_stock=True)
     enough = [row for row in rows if row.ess_kept >= keep]
     best = min(enough, key=lambda row: (row.n, -row.ess)) if model.identified else rows[0]
-    if best.stock_kept is not None and best.stock_kept < min(keep, _POOR_FOR_STOCK):
-        warnings += (
-            "This recommendation is for the mean of the process. It would raise the error of the "
-            f"surveyed ground's stock by {percent(best.stock_kept**-0.5 - 1)}: if that is what "
-            "you report, give its area.",
-        )
     if model.covariance.serial_variance and model.covariance.lag == "rank" and best is not rows[0]:
         sites = survey.sites.take(subset(best.transect_step, best.station_step))
         renumbered = replace(sites, rank=np.arange(len(sites)))
@@ -139,6 +133,12 @@ def thin(
                 "not a station is sampled. If it is carried from each sample to the next instead, "
                 f"as 'Lay out transects' assumes, the recommended survey keeps only {share:.0%}.",
             )
+    if best.stock_kept is not None and best.stock_kept < min(keep, _POOR_FOR_STOCK):
+        warnings += (
+            "This recommendation is for the mean of the process. It would raise the error of the "
+            f"surveyed ground's stock by {percent(best.stock_kept**-0.5 - 1)}: if that is what "
+            "you report, give its area.",
+        )
     return Thinning(tuple(rows), best, keep, model.identified, warnings)
 
 

@@ -45,10 +45,14 @@ class Reference:
             units.figure(units.local_spread()), len(units), "the samples' area-weighted mean"
         )
 
+    @property
+    def is_firm(self) -> bool:
+        return self.units >= _FEWEST_UNITS
+
     def rejects(self, mean: float, tolerance: float = TOLERANCE) -> bool:
         figure = self.figure
         is_far = abs(mean - figure.value) > tolerance * abs(figure.value)
-        return self.units >= _FEWEST_UNITS and is_far and not figure.holds(mean)
+        return self.is_firm and is_far and not figure.holds(mean)
 
 
 def interval_faults(figure: Figure, what: str = "The estimate") -> list[str]:

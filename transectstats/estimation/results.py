@@ -50,13 +50,17 @@ class AreaTotal:
 
 @dataclass(frozen=True)
 class AreaTotals:
-    """``overall`` is for the areas together. ``has_unit`` is false with no ``sample_area``."""
+    """``overall`` is for the areas together. ``has_unit`` is false with no ``sample_area``.
+
+    ``model_warnings`` are those of ``warnings`` that concern the model of block kriging.
+    """
 
     areas: tuple[AreaTotal, ...]
     overall: AreaTotal
     has_unit: bool
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    model_warnings: tuple[str, ...] = ()
 
     @property
     def passed(self) -> bool:

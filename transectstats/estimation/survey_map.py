@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import gammaincc, ndtr
@@ -11,6 +12,7 @@ from scipy.special import gammaincc, ndtr
 from ..choices import POOLINGS, SERIAL_AT_TARGET, require_choice
 from ..fitting import FitOptions, fit
 from ..fitting.diagnosis import ABOUT_THE_PROCESS
+from ..fitting.suitability import was_fitted_to
 from ..io.maps import Maps
 from ..kriging.areas import CovariatesAt
 from ..kriging.blend import mixture, rival_models
@@ -23,11 +25,12 @@ from ..wording import number
 from . import checks
 from .coverage import Coverage
 from .figures import Bounds
+from .large_scale import pools_for_map, tamed_model
 from .local_scale import LocalMean, variance_factor
-from .map_pooling import pools_for_map
 
 _OVERSHOOT = 0.2  # of the samples' range: how far a smooth kernel may carry a slope beyond them
-_LEEWAY = 0.05  # of the mean
+_LEEWAY = 0.03  # of the mean
+_TAMED_SHARE = 1 / 3
 _NOTABLE_FACTOR = 0.02
 
 
@@ -82,20 +85,36 @@ def map_survey(
     model: Model | FitOptions | None = None,
     options: MapOptions | None = None,
     covariates_at: CovariatesAt | None = None,
+    area: Any = None,
     progress: Progress = silent,
 ) -> SurveyMap:
     """Prepare a map, for ``predict`` or ``krige_maps``, from a model or the options to fit one.
 
-    A model that is given is used as it is, on the samples as they are.
+    ``area`` is the shapely polygon over which a default map should agree with the samples' mean.
+    A model is used as it is, unless its form was left to these very samples and they need pooling.
     """
-    options, fitting = options or MapOptions(), model or FitOptions()
+    options, given = options or MapOptions(), model or FitOptions()
     coverage, pools = Coverage(survey, options.bounds), Pools.none(survey)
-    if isinstance(fitting, Model):
-        return SurveyMap(coverage, pools, fitting, options, covariates_at, progress)
-    if fitting.is_adaptive and options.pooling == options.serial_at_target == "auto":
+    fitting = _options_behind(given, survey) if isinstance(given, Model) else given
+    if fitting and fitting.is_adaptive and options.pooling == options.serial_at_target == "auto":
         pools = pools_for_map(coverage, fitting, portion(progress, 0.0, 0.15))
-    fitted = fit(pools.survey, fitting, portion(progress, 0.15, 0.8))
-    return SurveyMap(coverage, pools, fitted, options, covariates_at, portion(progress, 0.8, 1.0))
+    if isinstance(given, Model) and not pools.length:
+        used = given
+    else:
+        used = fit(pools.survey, fitting, portion(progress, 0.15, 0.7))
+    return SurveyMap(coverage, pools, used, options, covariates_at, area, portion(progress, 0.7, 1))
+
+
+def _options_behind(model: Model, survey: Survey) -> FitOptions | None:
+    """What would fit an adaptive model again. None for any other, or one of other samples."""
+    if not (model.estimate and model.is_adaptive and was_fitted_to(model, survey)):
+        return None
+    return FitOptions(
+        serial="auto" if "serial_variance" in model.estimate.free else "none",
+        method=model.estimate.method,
+        transform=model.transform.kind,
+        trend=model.trend,
+    )
 
 
 class SurveyMap:
@@ -108,6 +127,7 @@ class SurveyMap:
         model: Model,
         options: MapOptions,
         covariates_at: CovariatesAt | None,
+        area: Any,
         progress: Progress,
     ) -> None:
         self.survey, self.pools, self.model = coverage.survey, pools, model
@@ -115,6 +135,13 @@ class SurveyMap:
         is_auto = options.serial_at_target == "auto"
         self._is_default = is_auto and model.is_adaptive
         rivals = rival_models(model) if is_auto else [(model, 1.0)]
+        self._forms = [rival.covariance.form for rival, _ in rivals]
+        if self._is_default and (
+            tamed := tamed_model(model, pools.survey, portion(progress, 0, 0))
+        ):
+            rivals = [(rival, (1 - _TAMED_SHARE) * share) for rival, share in rivals]
+            rivals.append((tamed, _TAMED_SHARE))
+            self._forms.append("exponential, with the correlation of the square roots")
         treatment = "filter" if is_auto else options.serial_at_target
         self._shares = [share for _, share in rivals]
         self._members = [
@@ -128,9 +155,11 @@ class SurveyMap:
         self._factor: LocalMean | None = None
         self._scatter: LocalMean | None = None
         if self._is_default:
-            self._hold_to_samples(covariates_at, portion(progress, 0.7, 1.0))
+            self._hold_to_samples(covariates_at, area, portion(progress, 0.7, 1.0))
 
-    def _hold_to_samples(self, covariates_at: CovariatesAt | None, progress: Progress) -> None:
+    def _hold_to_samples(
+        self, covariates_at: CovariatesAt | None, area: Any, progress: Progress
+    ) -> None:
         coverage, pooled = self._coverage, self.pools.survey
         xy, values = pooled.sites.xy, coverage.values
         if self.model.trend.is_constant:
@@ -141,7 +170,10 @@ class SurveyMap:
             self._scatter = LocalMean(xy, self.pools.scatter, coverage.reach)
         if self.model.transform.kind == "none":
             self._factor = variance_factor(xy, pooled.measured(), coverage.reach)
-        nodes = coverage.ground_of(None).nodes
+        nodes = coverage.ground_of(area).nodes
+        nodes = nodes[coverage.distances(nodes) <= coverage.reach]
+        if not len(nodes):
+            return
         mapped = self.predict(nodes, covariates_at(nodes) if covariates_at else None, progress).mean
         if (known := np.isfinite(mapped)).any():
             self._level = self._levelling(nodes[known], float(mapped[known].mean()))
@@ -152,10 +184,12 @@ class SurveyMap:
         A bound cuts off the troughs beside high peaks, and real logarithms are not normal.
         """
         reference = checks.Reference.by_nearest_area(self._coverage, nodes)
-        if reference is None:
+        if reference is None or not reference.is_firm:
             return 1.0, 0.0
         figure, is_transformed = reference.figure, self.model.transform.kind != "none"
-        leeway = 0.0 if is_transformed else max(figure.standard_error, _LEEWAY * abs(figure.value))
+        leeway = (
+            0.0 if is_transformed else max(figure.standard_error / 2, _LEEWAY * abs(figure.value))
+        )
         wanted = float(np.clip(level, figure.value - leeway, figure.value + leeway))
         is_scaled = self._bounds.lower == 0 and level > 0
         return (wanted / level, 0.0) if is_scaled else (1.0, wanted - level)
@@ -199,7 +233,7 @@ class SurveyMap:
         if self._is_default and self.model.transform.kind != "none":
             return "Use no transform."
         if self._is_default:
-            return "Give no model file, and leave pooling on auto. Failing that, map the points."
+            return "Leave pooling on auto. If it is, these samples are better shown as points."
         return "Give no model file, and leave the fitting options at their defaults."
 
     @property
@@ -220,7 +254,7 @@ class SurveyMap:
                 "pattern, and not what lies between the lines."
             )
         if len(self._members) > 1:
-            forms = "; ".join(member.model.covariance.form for member in self._members)
+            forms = "; ".join(self._forms)
             notes.append(f"The map is the mean of {len(self._members)} rival models: {forms}.")
         if first.equations.takes_nearest_time:
             notes.append(

@@ -22,6 +22,10 @@ from .strata import Stratum, stratified, stratum_of
 from .sums import StratumFigures
 
 _OVERLAP = 1e-3  # a smaller share of the area than this is a sliver between neighbours
+_SINGLE_LINE = (
+    "The samples lie on one straight line, where the ground's pattern and the observer's drift "
+    "cannot be told apart, and nothing shows how the ground changes across it. Survey more lines."
+)
 _REMEDIES = {
     "kriging": "Leave the estimator on auto, which rests on the samples.",
     "design": "Leave the estimator on auto, or split the area into strata of even coverage.",
@@ -74,7 +78,8 @@ def area_totals(
     require_areas(areas, sample_area)
     coverage = Coverage(survey, options.bounds)
     strata, is_partition = _strata(coverage, areas, options, portion(progress, 0.0, 0.15))
-    notes, warnings = [coverage.lines.note], list[str]()
+    notes, warnings = [coverage.lines.note], [_SINGLE_LINE] * survey.sites.is_line
+    of_model: tuple[str, ...] = ()
     estimating, names = portion(progress, 0.15, 1.0), [options.estimator] * len(strata)
     if options.estimator == "kriging":
         if model is None:
@@ -85,7 +90,8 @@ def area_totals(
         stocks = [*kriged.stocks, kriged.overall][: len(strata)]
         figures, unseen = list(map(_figure_of, stocks)), [stock.unseen for stock in stocks]
         notes.append(kriged.route_note)
-        warnings += kriged.warnings
+        about_areas = area_warnings(sample_area, unseen[: len(areas)])
+        of_model = tuple(text for text in kriged.warnings if text not in about_areas)
     else:
         estimator = StratumFigures(coverage, options.trend, covariates_at, estimating)
         if options.estimator == "auto":
@@ -95,12 +101,12 @@ def area_totals(
             figures = estimator.by_design(strata, is_partition)
             names = ["design" if stratum.design else "auto" for stratum in strata]
         unseen = [coverage.unseen(stratum.ground) for stratum in strata]
-        warnings += area_warnings(sample_area, unseen[: len(areas)])
 
     totals = [
         _checked(coverage, *each, sample_area or 1.0)
         for each in zip(strata, figures, names, unseen)
     ]
+    warnings += [*of_model, *area_warnings(sample_area, unseen[: len(areas)])]
     warnings += _warnings(totals[: len(areas)], totals[-1], options.estimator)
     return AreaTotals(
         tuple(totals[: len(areas)]),
@@ -108,6 +114,7 @@ def area_totals(
         sample_area is not None,
         tuple(notes),
         tuple(warnings),
+        of_model,
     )
 
 

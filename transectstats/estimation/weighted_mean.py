@@ -141,6 +141,15 @@ class WeightedMeans:
         return Weighted(Figure.within(coverage.bounds, mean, sum(parts), freedom), weights, freedom)
 
     @property
+    def pooled_process_ess(self) -> float | None:
+        """The ESS for the mean of the process, as the model of the pools sees it, if any."""
+        pools = self._coverage.pools
+        if not pools.length:
+            return None
+        information = self._solvers[self._drifting].solve(np.ones(len(self._pooled))).sum()
+        return float((self._drifting.sill + pools.scatter.mean()) * information)
+
+    @property
     def _model_freedom(self) -> float:
         return min(_MODEL_FREEDOM, len(self._pooled) / 3)
 

@@ -21,6 +21,7 @@ class StockWorth:
     ess: float | None
     is_outlined: bool
     units: int
+    pooled_process_ess: float | None
 
     @property
     def reference(self) -> Reference:
@@ -36,4 +37,10 @@ def stock_worth(survey: Survey, area: Any = None, progress: Progress = silent) -
     ground = coverage.ground_of(area)
     means = WeightedMeans(coverage, progress=portion(progress, 0.1, 0.9))
     mean = means.over(ground, progress=portion(progress, 0.9, 1.0)).figure
-    return StockWorth(mean, coverage.ess_of(ground, mean), area is not None, coverage.lines.count)
+    return StockWorth(
+        mean,
+        coverage.ess_of(ground, mean),
+        area is not None,
+        coverage.lines.count,
+        means.pooled_process_ess,
+    )

@@ -190,16 +190,22 @@ def _candidate(at: Evaluation, space: Space, terms: int, spread_at: Evaluation) 
 def _rival_forms(
     search: StructureSearch, problem: Problem, chosen: Solution, progress: Progress
 ) -> tuple[Candidate, ...]:
-    """The chosen form, the other plausible ones, and the plain one, on the full likelihood."""
+    """The chosen form, the other plausible ones, and the plain one.
+
+    Past the exact route, their likelihoods differ from the chosen one's as they did in the search.
+    """
     ranked = sorted(search.trials.values(), key=lambda trial: -trial.merit(1.0))
     plausible = [t for t in ranked if t.merit(1.0) > ranked[0].merit(1.0) - _PLAUSIBLE / 2]
     always = [search.plain, search.best(1.0, serial=search.has_serial)]
     terms, at = len(problem.basis.terms), chosen.peak.at
+    offset = at.loglik - search.trial_in(chosen.space).peak.at.loglik
     found = {at.covariance.form: _candidate(at, chosen.space, terms, at)}
     for trial, step in steps([*plausible[:_MOST_RIVALS], *always], progress):
         covariance = trial.peak.at.covariance
         if covariance.form not in found:
             with suppress(NotPositiveDefinite):
-                full = problem.likelihood(covariance, (), step)
+                full = replace(trial.peak.at, loglik=trial.peak.at.loglik + offset)
+                if problem.exact:
+                    full = problem.likelihood(covariance, (), step)
                 found[covariance.form] = _candidate(full, trial.space, terms, trial.peak.at)
     return tuple(sorted(found.values(), key=lambda candidate: candidate.aic))

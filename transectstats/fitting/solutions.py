@@ -78,12 +78,12 @@ def solve_adaptively(
 
     def polished(trial: Trial, start: float, end: float) -> Peak:
         full = objective(problem.likelihood, trial.space, portion(progress, start, end))
-        return climb(
-            full,
-            trial.space,
-            trial.peak.vector,
-            max(problem.tolerance, _NO_GAIN * (1 + trial.form.extras)),
+        # The last digits of a richer form cost many steps along its ridges, and change nothing.
+        is_plain = replace(trial.form, serial=False) == search.plain.form
+        tolerance = (
+            problem.tolerance if is_plain else max(problem.tolerance, _NO_GAIN * trial.form.extras)
         )
+        return climb(full, trial.space, trial.peak.vector, tolerance)
 
     simple = search.best(search.price, serial=False)
     if not search.has_serial:

@@ -43,8 +43,6 @@ def specify(problem: Problem, kernel: str, orders: tuple[int, int], options: Fit
     settings: dict[str, Any] = {"nugget": problem.variance, "partial_sill": problem.variance}
     if options.nested:
         settings.update(nested_share=0.5, nested_ratio=0.1)
-    else:
-        held.update(NESTED)
     if any(orders):
         settings.update(_serial_settings(problem, orders, options, fixed))
     else:

@@ -87,6 +87,12 @@ class StructureSearch:
         among = (trial for form, trial in self.trials.items() if form.serial == serial)
         return max(among, key=lambda trial: trial.merit(price))
 
+    def trial_in(self, space: Space) -> Trial:
+        wanted = space.base.kernel, space.names
+        return next(
+            t for t in self.trials.values() if (t.space.base.kernel, t.space.names) == wanted
+        )
+
     def with_serial(self, spatial: Trial) -> Trial:
         return self._try(replace(spatial.form, serial=True), spatial)
 

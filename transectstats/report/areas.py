@@ -97,7 +97,7 @@ def area_report(
     )
     if len(named) > 1:
         _add_polygons(report, named, result.has_unit)
-    if 1 < len(named) <= _MOST_BARS:
+    if len(named) <= _MOST_BARS:
         caption = "Each polygon's mean with its 95% interval, over the design-based one."
         report.figure(partial(_draw, named, survey.name), caption, (8.0, 1.6 + 0.35 * len(named)))
     if kriged:

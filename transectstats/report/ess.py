@@ -93,12 +93,18 @@ def _add_rivals(report: Report, result: Assessment) -> None:
     report.heading("Under rival models")
     report.paragraph(
         "The data allow several models, and the ESS depends on which is taken. The interval above "
-        "spans those whose AIC is lower than the chosen one's, or not much higher."
+        "spans those whose AIC is lower than the chosen one's, or not much higher, and any "
+        "model of pooled samples."
     )
     report.table(
         ["Model", "AIC above the chosen", "ESS", ""],
         [
-            (r.form, round(r.aic_excess, 1), float(f"{r.ess:.3g}"), "chosen" if r.is_chosen else "")
+            (
+                r.form,
+                r.aic_excess and round(r.aic_excess, 1),
+                float(f"{r.ess:.3g}"),
+                "chosen" if r.is_chosen else "",
+            )
             for r in result.rivals
         ],
     )

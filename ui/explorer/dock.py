@@ -62,12 +62,7 @@ class ExplorerDock(QgsDockWidget):
         return {**parameters, "MODEL": model and model_file(model)}
 
     def _open_krige(self) -> None:
-        # With no model file, the map is free to pool dense samples.
-        parameters = self.model_tab.parameters()
-        is_fixed = self.model_tab.is_edited or parameters["KERNEL"] != "adaptive"
-        self._open_dialog(
-            "transecta:krige", self._with_model(parameters) if is_fixed else parameters
-        )
+        self._open_dialog("transecta:krige", self._with_model(self.model_tab.parameters()))
 
     def _open_layout(self) -> None:
         self.design_tab.on_map.setChecked(False)  # it would cover the real layout

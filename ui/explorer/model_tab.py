@@ -85,10 +85,6 @@ class ModelTab(QWidget):
         options = {"KERNEL": self.kernel.currentText(), "TRANSFORM": self.transform.currentText()}
         return {**self.picker.parameters(), **options}
 
-    @property
-    def is_edited(self) -> bool:
-        return self.model is not None and self.model.estimate is None
-
     def showEvent(self, event: QShowEvent) -> None:
         if self._explored is None and not self.worker.is_busy:
             self._reading.start()

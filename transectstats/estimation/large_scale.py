@@ -1,0 +1,68 @@
+"""Lets a map see the large scale where dense samples, or a few extreme ones, would hide it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..covariance import Covariance
+from ..fitting.options import FitOptions
+from ..fitting.search import Problem, scout_peaks
+from ..fitting.specification import specify
+from ..model import Model
+from ..progress import Progress, portion, silent
+from ..records.pooling import Pools, pool_along_lines
+from ..survey import Survey
+from ..transform import Transform
+from ..trend import Trend
+from .coverage import Coverage
+
+_POOLS_A_GAP = 6
+_FEWEST_IN_A_POOL, _FEWEST_POOLS = 2, 60
+_SEES_ACROSS = 2.0  # gaps between lines
+_SEES_FARTHER = 1.5
+_STRONG_SKEW = 3.0
+
+
+def pools_for_map(coverage: Coverage, options: FitOptions, progress: Progress = silent) -> Pools:
+    """Pool dense samples if a model of them stops short of the next line, and pools see farther.
+
+    The likelihood of dense samples is all about the shortest distances, of which there are most.
+    """
+    survey, gap = coverage.survey, coverage.lines.gap
+    if not gap > 0 or survey.sites.is_line or not survey.can_show_covariance:
+        return Pools.none(survey)
+    pools = pool_along_lines(survey, coverage.lines, gap / _POOLS_A_GAP)
+    is_dense = _FEWEST_POOLS <= len(pools.survey) <= len(survey) / _FEWEST_IN_A_POOL
+    if is_dense and pools.survey.can_show_covariance:
+        reach = _plain_fit(survey, options.trend, portion(progress, 0.0, 0.5)).practical_range
+        if reach < _SEES_ACROSS * gap:
+            pooled = _plain_fit(pools.survey, options.trend, portion(progress, 0.5, 1.0))
+            if pooled.practical_range > _SEES_FARTHER * reach:
+                return pools
+    return Pools.none(survey)
+
+
+def tamed_model(model: Model, survey: Survey, progress: Progress = silent) -> Model | None:
+    """For very skewed values: a model of them with the correlation of their square roots.
+
+    The likelihood of the values themselves is all about the few largest.
+    """
+    values = survey.measured()
+    skewness = np.mean(((values - values.mean()) / values.std()) ** 3)
+    if model.transform.kind != "none" or skewness < _STRONG_SKEW:
+        return None
+    roots = np.sqrt(values - values.min())
+    fitted = _plain_fit(replace(survey, values=roots), model.trend, progress)
+    factor = float(values.var() / roots.var())
+    scaled = replace(
+        fitted, nugget=factor * fitted.nugget, partial_sill=factor * fitted.partial_sill
+    )
+    return Model(scaled, trend=model.trend)
+
+
+def _plain_fit(survey: Survey, trend: Trend, progress: Progress) -> Covariance:
+    problem = Problem(survey, Transform(), trend, False, "auto", False, portion(progress, 0, 0))
+    space = specify(problem, "exponential", (0, 0), FitOptions(trend=trend))
+    return scout_peaks(problem.sketch, space, progress)[0].at.covariance
