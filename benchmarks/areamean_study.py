@@ -11,7 +11,7 @@ import numpy as np
 from shapely.geometry import shape
 
 from scripts.make_example import COVARIANCE, MEAN, TRANSFORM, kelp_sites
-from transectstats import FitOptions, Model, Survey, area_means, fit
+from transectstats import FitOptions, Model, Survey, area_means, area_totals, fit
 from transectstats.geometry import contains
 from transectstats.grid import Grid
 from transectstats.numerics.dense import Cholesky
@@ -43,13 +43,19 @@ def main() -> None:
         density = float(TRANSFORM.moments(ground, np.full(len(ground), noise.sill))[0].mean())
         cases = {
             "skewed, true model": (skewed, Model(COVARIANCE, TRANSFORM), density),
-            "skewed, log, plc": (skewed, fit(skewed, FitOptions(transform="log")), density),
-            "skewed, no transform, plc": (skewed, fit(skewed), density),
-            "normal, plc": (normal, fit(normal), ground.mean()),
+            "skewed, fitted, log": (skewed, fit(skewed, FitOptions(transform="log")), density),
+            "skewed, fitted": (skewed, fit(skewed), density),
+            "normal, fitted": (normal, fit(normal), ground.mean()),
         }
+        for name in ("skewed", "normal"):
+            survey, _, truth = cases[f"{name}, fitted"]
+            mean = area_totals(survey, [area], PLOT_AREA).overall.mean
+            found.setdefault(f"auto, {name}", []).append(
+                (mean.lower, mean.value, mean.upper, truth)
+            )
         for name, (survey, model, truth) in cases.items():
             stock = area_means(survey, model, [area], PLOT_AREA).overall
-            found.setdefault(name, []).append(
+            found.setdefault(f"kriging, {name}", []).append(
                 (stock.mean_lower, stock.mean, stock.mean_upper, truth)
             )
     for name, rows in found.items():

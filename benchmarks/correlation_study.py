@@ -17,13 +17,13 @@ from transectstats.association import Significance, theoretical_ess
 from transectstats.association.bins import Bins, largest_distance
 from transectstats.association.pairs import exact_sums, standardised
 from transectstats.association.regression import regress
-from transectstats.association.significance import LEVEL, is_overstated
-from transectstats.association.variants import FINE, Autocorrelation
+from transectstats.association.significance import LEVEL
+from transectstats.association.variants import Autocorrelation
 from transectstats.choices import TEST_VARIANTS
 from transectstats.numerics.dense import Cholesky
 
 CLASSES = 13
-COLUMNS = ("unmodified", "theoretical", *TEST_VARIANTS, "narrow classes", "moran, as reported")
+COLUMNS = ("unmodified", "theoretical", *TEST_VARIANTS)
 Case = tuple[str, Covariance, Covariance]
 
 
@@ -78,7 +78,7 @@ def rejections(
     scores = np.array([simulate(sites, case, replicates, rng) for case in cases]).reshape(-1, n)
     rows = np.arange(len(scores)).reshape(len(cases), 3, replicates)
     sums = exact_sums(xy, scores, Bins(largest_distance(xy), CLASSES))
-    estimates = [Autocorrelation(sums, variant) for variant in (*TEST_VARIANTS, FINE)]
+    estimates = [Autocorrelation(sums, variant) for variant in TEST_VARIANTS]
     rejected = np.zeros((len(cases), len(COLUMNS), 2))
     for place, (_, measured, predicted) in enumerate(cases):
         known = [n, theoretical_ess(sites, measured, predicted)]
@@ -87,8 +87,6 @@ def rejections(
                 r = scores[first] @ scores[second] / n
                 sizes = [*known, *(estimate.ess(first, second) for estimate in estimates)]
                 tests = [Significance.of(r, q, size) for size in sizes]
-                moran, fine = tests[COLUMNS.index("moran")], tests[-1]
-                tests.append(fine if is_overstated(moran, fine) else moran)
                 rejected[place, :, q - 1] += [test.p <= LEVEL for test in tests]
     return 100 * rejected / replicates
 

@@ -29,7 +29,9 @@ def coverage(method: str, counts: dict[str, int]) -> None:
         for name in (name for name, count in counts.items() if number < count):
             # Without values the interval is the delta one, as it is for large surveys.
             given = replace(survey, values=None) if name == "delta" else survey
-            options = EssOptions("profile" if name == "delta" else name, replicates=100)
+            options = EssOptions(
+                "profile" if name == "delta" else name, replicates=100, for_stock=False
+            )
             result = effective_sample_size(given, model, options)
             if result.interval:
                 found[name].append((result.interval.lower, result.ess, result.interval.upper))

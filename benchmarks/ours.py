@@ -15,7 +15,7 @@ from .timing import Timed, best_time
 
 def library_fit() -> Timed:
     survey = surveys.nysted()
-    seconds, model = best_time(lambda: fit(survey, FitOptions(method="ml")), 5)
+    seconds, model = best_time(lambda: fit(survey, FitOptions("exponential", method="ml")), 5)
     return seconds, model.estimate.loglik
 
 
@@ -32,9 +32,10 @@ def library_map(neighbours: int | None) -> Timed:
 def capelin() -> Timed:
     """The time of a fit to all samples, and the held-out RMSE of a fit to the rest."""
     survey, held = surveys.capelin_split()
-    seconds, _ = best_time(lambda: fit(survey), 1)
+    plain = FitOptions("exponential")
+    seconds, _ = best_time(lambda: fit(survey, plain), 1)
     rest = survey.take(np.flatnonzero(~held))
-    found = Kriging(fit(rest), rest).predict(survey.sites.xy[held])
+    found = Kriging(fit(rest, plain), rest).predict(survey.sites.xy[held])
     return seconds, np.sqrt(np.mean((found.mean - survey.values[held]) ** 2))
 
 
@@ -48,7 +49,9 @@ def _qgis(folder: Path) -> Any:
 def layer_fit(folder: Path, serial: bool) -> Timed:
     run, order = _qgis(folder), {"ORDER_FIELD": "seq"} if serial else {}
     given = {"INPUT": surveys.NYSTED, "FIELD": "log_count", "OUTPUT_MODEL": folder / "model.json"}
-    seconds, results = best_time(lambda: run("fit", METHOD="ml", **given, **order), 5)
+    seconds, results = best_time(
+        lambda: run("fit", KERNEL="exponential", METHOD="ml", **given, **order), 5
+    )
     return seconds, results["LOGLIK"]
 
 
@@ -60,6 +63,16 @@ def layer_map(folder: Path) -> Timed:
     given |= {"EXTENT": f"{west},{east},{south},{north}", "CELL_SIZE": grid.cell_size}
     seconds, results = best_time(lambda: run("krige", **given, **_rasters(folder)))
     return seconds, results["CELLS"]
+
+
+def layer_default(folder: Path, algorithm: str) -> Timed:
+    """With a layer, its fields and an area, and nothing else chosen."""
+    run, area = _qgis(folder), surveys.DATA / "nysted_area.gpkg"
+    given = {"INPUT": surveys.NYSTED, "FIELD": "count", "ORDER_FIELD": "seq"}
+    given |= {"TRANSECT_FIELD": "transect", "OUTPUT_REPORT": folder / "report.html"}
+    given |= {"MASK": area, **_rasters(folder)} if algorithm == "krige" else {"AREA": area}
+    seconds, results = best_time(lambda: run(algorithm, **given))
+    return seconds, results["CHECK_PASSED"]
 
 
 def _rasters(folder: Path) -> dict[str, Path]:

@@ -89,6 +89,13 @@ def kriging(folder: Path) -> None:
     show("Global kriging, from layer to files", from_layer, f"{from_layer.answer:,} cells")
 
 
+def defaults(folder: Path) -> None:
+    for algorithm in ("areamean", "krige", "ess"):
+        found = measure(ours.layer_default, folder, algorithm)
+        show(f"Default {algorithm} with its report, Nysted, n = 990", found, "")
+        require(found.answer, f"{algorithm} and its samples")
+
+
 def capelin(folder: Path) -> None:
     mine, peer = measure(ours.capelin), measure(peers.gpboost_capelin)
     show("Spatial fit, capelin, n = 22,640", mine, f"held-out RMSE {mine.answer:.4f}")
@@ -129,7 +136,9 @@ def blas_in_use() -> str:
 
 
 def main() -> None:
-    comparisons = {job.__name__: job for job in (fitting, kriging, capelin, baja, million)}
+    comparisons = {
+        job.__name__: job for job in (defaults, fitting, kriging, capelin, baja, million)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", default=list(comparisons), help=", ".join(comparisons))
     names = parser.parse_args().names

@@ -1,4 +1,4 @@
-"""Times a fit and an ESS by both routes, to place the size at which ``auto`` changes over."""
+"""Times an exponential fit and its ESS by both routes, to place where ``auto`` changes over."""
 
 from __future__ import annotations
 
@@ -13,7 +13,9 @@ from .timing import best_time
 
 def analyse(survey: Survey, route: str) -> Assessment:
     return effective_sample_size(
-        survey, fit(survey, FitOptions(route=route)), EssOptions(route=route)
+        survey,
+        fit(survey, FitOptions("exponential", route=route)),
+        EssOptions(route=route, for_stock=False),
     )
 
 

@@ -69,8 +69,12 @@ def test_a_hexagonal_sample_is_one_route(run, tmp_path):
 @pytest.mark.parametrize("delimiter", [",", ";"])
 def test_the_filled_sheet_fits_as_the_survey_does(run, sheet, tmp_path, delimiter):
     filled = fill_in(sheet, tmp_path / "filled.csv", delimiter)
-    direct = run("fit", INPUT=SURVEY, FIELD="density", TRANSFORM="log", **ORDER)
-    returned = run("fit", INPUT=filled, FIELD="value", TRANSFORM="log", **ORDER)
+    direct = run(
+        "fit", INPUT=SURVEY, FIELD="density", KERNEL="exponential", TRANSFORM="log", **ORDER
+    )
+    returned = run(
+        "fit", INPUT=filled, FIELD="value", KERNEL="exponential", TRANSFORM="log", **ORDER
+    )
     for name in ("N", "MEAN", "SCALE", "SERIAL_VARIANCE", "RHO", "LOGLIK"):
         assert returned[name] == pytest.approx(direct[name], rel=2e-3)
 

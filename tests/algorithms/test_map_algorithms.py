@@ -90,11 +90,19 @@ def test_universal_kriging_reads_covariates_from_rasters(run, given, tmp_path):
     )
     rasters = {"COVARIATE_RASTERS": [str(depth)]}
     run("krige", **given, **MAP, **rasters, OUTPUT=tmp_path / "m.tif")
-    expected = Kriging(model, SURVEY).predict(GRID.centres(), {"depth": depth_at(GRID.centres())})
+    expected = Kriging(model, SURVEY, "filter").predict(
+        GRID.centres(), {"depth": depth_at(GRID.centres())}
+    )
     assert read_raster(tmp_path / "m.tif")[0].ravel() == pytest.approx(expected.mean, rel=1e-5)
 
     area = box(X, Y, X + 150, Y + 500)
-    found = run("areamean", **given, **rasters, AREA=memory_layer("Polygon", [area.wkt]))
+    found = run(
+        "areamean",
+        **given,
+        **rasters,
+        ESTIMATOR="kriging",
+        AREA=memory_layer("Polygon", [area.wkt]),
+    )
     stock = area_means(
         SURVEY, model, [area], covariates_at=lambda xy: {"depth": depth_at(xy)}
     ).overall
@@ -127,6 +135,7 @@ def test_areamean_keeps_each_polygon_and_adds_its_stock(run, given, tmp_path):
     areas = [box(X, Y, X + 150, Y + 400), box(X, Y + 400, X + 150, Y + 900)]
     layer = memory_layer("Polygon", [area.wkt for area in areas], name=["<b>south", "north"])
     outputs = {"OUTPUT": tmp_path / "stock.gpkg", "OUTPUT_REPORT": tmp_path / "r.html"}
+    given |= {"ESTIMATOR": "kriging"}
     results = run("areamean", **given, AREA=layer, SAMPLE_AREA=20, NAME_FIELD="name", **outputs)
     expected, rows = area_means(SURVEY, MODEL, areas, 20.0), records(results["OUTPUT"])
     assert [row["name"] for row in rows] == ["<b>south", "north"]

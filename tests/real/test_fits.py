@@ -13,7 +13,7 @@ NAMES = ("MEAN", "NUGGET", "PARTIAL_SILL", "SCALE", "SERIAL_VARIANCE", "RHO")
 @pytest.mark.parametrize(
     ("options", "expected"),
     [
-        (FitOptions(method="ml"), (3.77021, 0.98040, 1.83017, 323.92)),
+        (FitOptions("exponential", method="ml"), (3.77021, 0.98040, 1.83017, 323.92)),
         (FitOptions(method="plc"), (3.77021, 0.98040, 1.83017, 323.92)),
         (FitOptions(method="reml"), (3.73856, 1.01072, 1.88323, 356.69)),
         (FitOptions("matern32", method="reml"), (3.77687, 1.38216, 1.47770, 193.02)),
@@ -44,13 +44,20 @@ def test_murray(data, options, expected):
 )
 def test_transect_surveys(data, file, field, expected, loglik, ess):
     survey = geopackage(data / f"{file}.gpkg", field, ordered=len(expected) > 4)
-    model = fit(survey)
+    model = fit(survey, FitOptions("exponential"))
     outputs = model.outputs()
     # The table gives as few as three digits.
     assert [outputs[name] for name in NAMES[: len(expected)]] == pytest.approx(expected, rel=3e-3)
     assert outputs["LOGLIK"] == pytest.approx(loglik, abs=1e-4)
     assert sites_ess(model.covariance, survey.sites) == pytest.approx(ess, rel=2e-3)
     assert model.identified
+
+
+def test_the_moisture_meter_keeps_its_serial_part_against_any_spatial_one(data):
+    outputs = fit(geopackage(data / "gartner_1150.gpkg", "moist", ordered=True)).outputs()
+    assert outputs["SERIAL_P_VALUE"] < 1e-4
+    assert outputs["SERIAL_VARIANCE"] == pytest.approx(0.02, rel=0.1)
+    assert outputs["LOGLIK"] > -17.5184
 
 
 @pytest.mark.parametrize("ordered", [False, True])

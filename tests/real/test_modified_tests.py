@@ -23,7 +23,9 @@ def survey_from(path, x, y, value, predictors):
     ],
 )
 def test_spatialpack(data, file, value, predictors, r, ess, p):
-    test = correlation_test(survey_from(data / f"{file}.csv", "xpos", "ypos", value, predictors))
+    test = correlation_test(
+        survey_from(data / f"{file}.csv", "xpos", "ypos", value, predictors), "moran"
+    )
     assert test.r == pytest.approx(r, abs=1e-7)
     assert test.modified.ess == pytest.approx(ess, abs=1e-4)
     assert test.modified.p == pytest.approx(p, rel=3e-4, abs=0)

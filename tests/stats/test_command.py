@@ -8,7 +8,7 @@ import rasterio
 from support.disk import contents, room_for
 from support.surveys import simulated_survey
 
-from transectstats import FitOptions, Kriging, effective_sample_size, fit, load_model
+from transectstats import FitOptions, effective_sample_size, fit, load_model, map_survey
 from transectstats.command.main import main
 from transectstats.command.metres import load_pyproj
 
@@ -59,11 +59,11 @@ def test_a_fitted_model_goes_on_to_ess_without_values(command):
     assert printed["ess"] == pytest.approx(np.linalg.inv(correlation).sum())
 
 
-def test_krige_writes_the_prediction_and_its_error(command, model, tmp_path):
+def test_krige_writes_the_prediction_and_its_error(command, tmp_path):
     where = "--crs EPSG:32632 --extent 500000 500100 6000000 6000050 --cell-size 10"
     files = "--output p.tif --output-se e.tif --output-report r.html"
     assert command(f"krige s.csv {COLUMNS} {where} {files}")["cells"] == 50
-    expected = Kriging(model, SURVEY).predict(np.array([[500_033.0 + 2, 6_000_025.0]]))
+    expected = map_survey(SURVEY).predict(np.array([[500_033.0 + 2, 6_000_025.0]]))
     for name, value in (("p.tif", expected.mean), ("e.tif", expected.standard_error)):
         with rasterio.open(name) as raster:
             assert raster.crs.to_epsg() == 32632

@@ -54,14 +54,15 @@ def shows(plot, colour):
 def test_the_fit_is_that_of_the_algorithms(tab, kelp, run):
     assert answer(tab, "Press Fit") == "Press Fit to learn what these 427 samples are worth."
     assert tab.picker.parameters() == {**KELP, "INPUT": kelp}
-    assert "log transform" in tab.answer.warnings.text()
+    assert not tab.answer.warnings.text()
     choose(tab.transform, "log")
     sentence = fit(tab)
     found = run("ess", **KELP, TRANSFORM="log")
     ess, lower, upper = (sample_count(found[name]) for name in ("ESS", "ESS_LOWER", "ESS_UPPER"))
-    assert sentence == (
+    assert sentence.startswith(
         f"427 samples carry the information of {ess} independent ones "
-        f"(95% interval: {lower} to {upper})."
+        f"(95% interval: {lower} to {upper}). For the mean or total of the surveyed ground "
+        f"itself, quote {sample_count(found['AREA_ESS'])} independent samples"
     )
     assert tab.charts.histogram.chart.x_label.startswith("ln(density")
     assert f"as {ess} independent ones" in (ROOT / "docs" / "tutorial.md").read_text("utf-8")
@@ -82,6 +83,7 @@ def test_the_charts_are_painted_without_matplotlib(tab, project, monkeypatch):
 
 
 def test_an_edit_redraws_the_curve_and_the_ess(tab, kelp):
+    choose(tab.kernel, "exponential")
     fitted_sentence, fitted = fit(tab), tab.model
     boxes = tab.editor.boxes
     for name, text in {"nugget": "1", "serial_variance": "0", "partial_sill": "3"}.items():
@@ -202,7 +204,7 @@ def test_the_layer_can_be_removed_during_a_fit(tab, project, fitting):
     answer(tab, "Choose a point layer")
     assert tab.charts.variogram.chart is None and not tab.fit_button.isEnabled()
     project.addMapLayer(small_layer())
-    assert fit(tab).startswith("72 samples")
+    assert "72 samples" in fit(tab)
 
 
 def test_the_project_can_change_during_a_read(tab, project, tmp_path):

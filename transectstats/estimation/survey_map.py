@@ -176,9 +176,11 @@ class SurveyMap:
             return
         mapped = self.predict(nodes, covariates_at(nodes) if covariates_at else None, progress).mean
         if (known := np.isfinite(mapped)).any():
-            self._level = self._levelling(nodes[known], float(mapped[known].mean()))
+            self._level = self._levelling(
+                nodes[known], float(mapped[known].mean()), area is not None
+            )
 
-    def _levelling(self, nodes: np.ndarray, level: float) -> tuple[float, float]:
+    def _levelling(self, nodes: np.ndarray, level: float, is_outlined: bool) -> tuple[float, float]:
         """The factor and the offset that bring the map's mean near enough to the samples'.
 
         A bound cuts off the troughs beside high peaks, and real logarithms are not normal.
@@ -187,9 +189,8 @@ class SurveyMap:
         if reference is None or not reference.is_firm:
             return 1.0, 0.0
         figure, is_transformed = reference.figure, self.model.transform.kind != "none"
-        leeway = (
-            0.0 if is_transformed else max(figure.standard_error / 2, _LEEWAY * abs(figure.value))
-        )
+        leeway = max(figure.standard_error / (2 if is_outlined else 1), _LEEWAY * abs(figure.value))
+        leeway *= not is_transformed
         wanted = float(np.clip(level, figure.value - leeway, figure.value + leeway))
         is_scaled = self._bounds.lower == 0 and level > 0
         return (wanted / level, 0.0) if is_scaled else (1.0, wanted - level)

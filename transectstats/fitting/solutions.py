@@ -14,7 +14,7 @@ from .climb import Peak, climb
 from .least_squares import fit_variogram
 from .search import Problem, find_peaks, objective
 from .space import Space
-from .structure import StructureSearch, Trial
+from .structure import SHOWN, StructureSearch, Trial
 
 _LEVEL = 0.05
 # A part that adds less log-likelihood than this is absent.
@@ -91,12 +91,14 @@ def solve_adaptively(
             return solve(problem, simple.space, method, progress)
         return Solution(simple.space, simple.space, polished(simple, 0.0, 1.0))
 
-    rich, with_serial = search.best(1.0, serial=False), search.best(search.price, serial=True)
+    rich, with_serial = search.best(SHOWN, serial=False), search.best(search.price, serial=True)
     p_value = _serial_p_value(search.serial_gain(rich), with_serial.space)
     if p_value >= _LEVEL:
         # Where a serial part only stands in for a richer spatial one, the ground has first claim.
-        stands_in = _serial_p_value(search.serial_gain(simple), with_serial.space) < _LEVEL
-        with_serial = search.with_serial(rich if stands_in else simple)
+        with_serial = search.with_serial(simple)
+        is_wanted = _serial_p_value(search.serial_gain(simple), with_serial.space) < _LEVEL
+        if is_wanted and rich.merit(search.price) >= with_serial.merit(search.price):
+            with_serial = search.with_serial(rich)
     if with_serial.form == replace(search.plain.form, serial=True) and rich is search.plain:
         return solve(problem, with_serial.space, method, progress)
     peak, alone = polished(with_serial, 0.0, 0.7), polished(simple, 0.7, 1.0)

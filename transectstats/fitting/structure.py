@@ -23,6 +23,8 @@ from .specification import specify
 
 _KERNELS = ("exponential", "matern32", "matern52")  # from rough to smooth
 _TOLERANCE = 0.05
+# The price of a parameter at which a part with two is significant at 5%.
+SHOWN = 1.5
 _USUAL_CLIMBS = 16
 # A direction stronger than this is more often two extreme values that happen to line up.
 _LEAST_RATIO = 0.15
@@ -79,7 +81,7 @@ class StructureSearch:
         rich = self._ascend(self.plain, 1.0)
         if self.has_serial:
             self._from_scratch(replace(first, serial=True))
-            for spatial in (rich, self.best(self.price, serial=False)):
+            for spatial in (rich, self.best(SHOWN, False), self.best(self.price, False)):
                 self.with_serial(spatial)
             self._ascend(self.best(self.price, serial=True), self.price)
 

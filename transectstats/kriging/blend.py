@@ -16,13 +16,15 @@ Moments = tuple[np.ndarray, np.ndarray]  # means and variances
 def rival_models(model: Model) -> list[tuple[Model, float]]:
     """The model first, then its fits with no serial part and with a plain kernel, and their shares.
 
-    A typed model has no rivals, and one whose kernel was named has only the first.
+    A typed model has no rivals, and one whose kernel was named has only the first. The plain
+    kernel has half of the whole, which keeps the mean from ever being much worse than it.
     """
     estimate, members = model.estimate, [model.covariance]
     if estimate and estimate.plain:
         alone = estimate.spatial_only or model.covariance
         # The plain fit is the rough one of the search, so it gives way to its finished twin.
-        members += [alone, alone if alone.form == estimate.plain.form else estimate.plain]
+        plain = alone if alone.form == estimate.plain.form else estimate.plain
+        members += [alone, plain, plain]
     elif estimate and estimate.spatial_only and model.covariance.serial_variance:
         members.append(estimate.spatial_only)
     if not model.covariance.serial_variance:

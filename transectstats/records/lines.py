@@ -55,17 +55,17 @@ def find_lines(sites: Sites) -> Lines:
     usual_side, gap = _triangle_sides(sites, xy)
     if sites.transect is not None and np.ptp(sites.transect):
         return Lines(renumbered(sites.transect), "transects", gap)
+    if not gap > 0:
+        return Lines(np.zeros(len(xy), dtype=np.intp), "samples", 0.0)
     is_crowded = gap > _CROWDED * sites.spacing
-    if _is_track(xy, gap, is_crowded):
+    codes, kind = _clusters(xy, gap), "clusters"
+    narrow, compact = _small_sides(xy, codes, gap) if is_crowded else (False, False)
+    if not compact and _is_track(xy, gap, is_crowded):
         order, codes, kind = _by_vessel(xy, gap), np.empty(len(xy), dtype=np.intp), "legs"
         codes[order] = _legs(xy[order], gap)
-    else:
-        codes, kind = _clusters(xy, gap), "clusters"
-        if usual_side <= _CROWDED * sites.spacing and not (
-            is_crowded and _are_narrow(xy, codes, gap)
-        ):
-            # Samples at one place are one unit.
-            return Lines(renumbered(xy[:, 0] + 1j * xy[:, 1]), "samples", usual_side)
+    elif not narrow and usual_side <= _CROWDED * sites.spacing:
+        # Samples at one place are one unit.
+        return Lines(renumbered(xy[:, 0] + 1j * xy[:, 1]), "samples", usual_side)
     if codes.max() + 1 < _FEWEST_FOUND or np.bincount(codes).max() > len(codes) / 2:
         codes, kind = blocks_of(xy, _BLOCKS), "blocks"
     return Lines(codes, kind, gap)
@@ -158,16 +158,19 @@ def _corners(xy: np.ndarray, tolerance: float) -> np.ndarray:
 
 def _clusters(xy: np.ndarray, gap: float) -> np.ndarray:
     """Samples that short hops join, as those of one line do whatever the order of the rows."""
-    cells, home = np.unique(np.floor(xy / (gap / 12)), axis=0, return_inverse=True)
-    pairs = cKDTree(cells).query_pairs(4.5, output_type="ndarray")
+    cells, home = np.unique(np.floor((xy - xy[0]) / (gap / 12)) @ [1, 1j], return_inverse=True)
+    pairs = cKDTree(np.column_stack([cells.real, cells.imag])).query_pairs(
+        4.5, output_type="ndarray"
+    )
     links = sparse.coo_matrix((np.ones(len(pairs)), tuple(pairs.T)), (len(cells), len(cells)))
     return renumbered(connected_components(links, directed=False)[1][home.ravel()])
 
 
-def _are_narrow(xy: np.ndarray, codes: np.ndarray, gap: float) -> bool:
-    """Whether most samples are in groups like a site or a tape, and not like a belt of hauls."""
-    narrowest, sizes = np.linalg.eigvalsh(_spreads(codes, xy))[:, 0], np.bincount(codes)
-    return bool(np.mean(((narrowest < (gap / 20) ** 2) & (sizes > 2))[codes]) > 0.7)
+def _small_sides(xy: np.ndarray, codes: np.ndarray, gap: float) -> tuple[bool, bool]:
+    """Whether most samples are in groups as narrow as a line, and in ones as short as a site."""
+    is_small = np.linalg.eigvalsh(_spreads(codes, xy)) < (gap / 20) ** 2
+    narrow, compact = (is_small & (np.bincount(codes) > 2)[:, None])[codes].mean(axis=0) > 0.7
+    return bool(narrow), bool(compact)
 
 
 def line_axes(codes: np.ndarray, xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -73,7 +73,7 @@ def test_the_theoretical_test_takes_serial_parts():
     ids=["scattered", "repeated", "on class edges", "three coordinates"],
 )
 def test_moran_matches_dense_matrices(xy, classes):
-    test = correlation_test(survey_of(xy), classes=classes)
+    test = correlation_test(survey_of(xy), "moran", classes=classes)
     expected = dense_ess(dense_moran(xy, Y, classes), dense_moran(xy, A, classes))
     assert test.modified.ess == pytest.approx(expected)
     assert (test.r, test.naive.p) == pytest.approx(tuple(stats.pearsonr(Y, A)))
@@ -82,7 +82,7 @@ def test_moran_matches_dense_matrices(xy, classes):
 def test_the_regression_has_an_intercept():
     design = np.column_stack([np.ones(200), A + 50, B - 7])
     fitted = design @ np.linalg.lstsq(design, Y, rcond=None)[0]
-    test = correlation_test(survey_of(a=A + 50, b=B - 7))
+    test = correlation_test(survey_of(a=A + 50, b=B - 7), "moran")
     ess, r = dense_ess(dense_moran(XY, Y), dense_moran(XY, fitted)), np.corrcoef(Y, fitted)[0, 1]
     assert (test.r, test.modified.ess) == pytest.approx((r, ess))
     assert test.modified.p == pytest.approx(
@@ -138,12 +138,24 @@ def test_opposite_autocorrelations_give_more_than_n():
 def test_classes_too_wide_for_the_patches_draw_a_warning():
     sites = Sites.in_order(np.arange(1000))
     model = Covariance(scale=4)
-    test = correlation_test(
-        survey_of(sites.xy, simulate(model, sites), a=simulate(model, sites, 1))
-    )
+    survey = survey_of(sites.xy, simulate(model, sites), a=simulate(model, sites, 1))
+    test = correlation_test(survey, "moran")
     assert test.fine.ess == pytest.approx(theoretical_ess(sites, model, model), rel=0.2)
     assert test.overstated
-    assert "P_FINE" in test.warnings[0]
+    assert "Use the variant fine" in test.warnings[0]
+    default = correlation_test(survey)
+    assert (default.modified, default.warnings) == (test.fine, ())
+
+
+def test_the_default_holds_its_level_where_equal_classes_do_not():
+    sites, model = Sites.in_order(np.arange(150)), Covariance(scale=1)
+    nulls = [
+        survey_of(sites.xy, simulate(model, sites, 2 * k), a=simulate(model, sites, 2 * k + 1))
+        for k in range(500)
+    ]
+    default = np.mean([correlation_test(survey).modified.p < 0.05 for survey in nulls])
+    moran = np.mean([correlation_test(survey, "moran").modified.p < 0.05 for survey in nulls])
+    assert default < 0.07 < moran
 
 
 def test_a_perfect_correlation_stays_finite():
@@ -206,7 +218,9 @@ def test_awkward_small_surveys_give_finite_results_or_a_refusal():
         xy = rng.integers(0, rng.choice([2, 5, 1000]), (n, 2)) ** rng.integers(1, 4)
         y, a = rng.poisson(rng.choice([0.1, 5]), (2, n)) * (trial % 3 > 0) + xy.T * (trial % 5 < 2)
         try:
-            test = correlation_test(survey_of(xy, y, a=a), TEST_VARIANTS[trial % 4])
+            test = correlation_test(
+                survey_of(xy, y, a=a), TEST_VARIANTS[trial % len(TEST_VARIANTS)]
+            )
         except TransectaError:
             continue
         assert np.isfinite([test.modified.ess, test.modified.f, test.fine.ess]).all()

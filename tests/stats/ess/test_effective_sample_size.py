@@ -125,7 +125,7 @@ def test_a_gaussian_kernel_without_nugget_is_stable_and_says_so():
 def test_profile_limits_match_a_grid_search(method, seed):
     truth = replace(KELP, scale=25.0, ar=(0.6,), nugget=0.01)
     survey = simulated_survey(truth, transect_sites(12, 12, gap=25.0), seed)
-    model = fit(survey, FitOptions(method=method, serial="none"))
+    model = fit(survey, FitOptions("exponential", "none", method))
     interval = effective_sample_size(survey, model).interval
 
     # The deviance, with the sill profiled out, and the ESS over a fine grid of the other two.
@@ -189,7 +189,7 @@ def test_the_delta_interval_uses_the_true_gradient():
 def test_noise_is_worth_n_but_the_interval_admits_less():
     survey = simulated_survey(Covariance(nugget=1, partial_sill=0))
     result = effective_sample_size(survey, fit(survey))
-    assert result.ess == result.interval.upper == pytest.approx(160)
+    assert [result.ess, result.interval.upper] == pytest.approx([160, 160])
     assert 5 < result.interval.lower < 140
 
 

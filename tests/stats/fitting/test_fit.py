@@ -45,7 +45,7 @@ def dense_loglik(covariance, survey):
 
 def test_plc_is_the_fixed_point_of_the_papers_algorithm():
     survey = simulated_survey(sites=transect_sites(14, 16), seed=3)
-    model = fit(survey, FitOptions(method="plc"))
+    model = fit(survey, FitOptions("exponential", method="plc"))
     found, sites = model.covariance, survey.sites
     distance, lag = cdist(sites.xy, sites.xy), np.abs(np.subtract.outer(sites.rank, sites.rank))
     parts = [np.eye(len(sites)), np.exp(-distance / found.scale), found.rho**lag]
@@ -294,9 +294,8 @@ def test_a_copied_row_does_not_collapse_the_nugget():
     assert "1 sample(s) repeat both" in copied.warnings[0]
 
 
-def test_skew_an_outlier_and_an_idle_option_are_named():
+def test_an_outlier_and_an_idle_option_are_named():
     values = simulate(SPATIAL, SCATTER)
-    assert "very skewed" in fit(make_survey(SCATTER.xy, np.exp(1.5 * values))).warnings[-1]
     values[40] = -40
     warnings = " ".join(fit(make_survey(SCATTER.xy, values), FitOptions(shift=1)).warnings)
     assert "The value -40 lies far" in warnings

@@ -24,6 +24,10 @@ COVARIANCES = [
     *(replace(SLANTED, kernel=kernel) for kernel in KERNELS),
     replace(SLANTED, ar=(0.5, 0.2), ma=(0.3,), restart=True),
     replace(SLANTED, ar=(), ma=(0.3, -0.2)),
+    *(
+        replace(SLANTED, kernel=kernel, nested_share=0.4, nested_ratio=0.2)
+        for kernel in ("exponential", "matern", "cubic")
+    ),
     replace(SLANTED, lag="time", time_step=0.7),
 ]
 

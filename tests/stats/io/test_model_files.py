@@ -32,6 +32,22 @@ def test_every_version_has_a_sample_that_opens_and_the_newest_is_what_is_written
     assert json.loads((tmp_path / "again.json").read_text(encoding="utf-8")) == content(kind)
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_file_of_version_1_opens_whole(tmp_path, kind):
+    def holds(new, old):
+        if isinstance(old, dict):
+            return all(holds(new[key], value) for key, value in old.items())
+        return (
+            len(new) == len(old) and all(map(holds, new, old)) if type(old) is list else new == old
+        )
+
+    load, save = KINDS[kind]
+    save(load(SAMPLES / f"{kind}_1.json"), tmp_path / "new.json")
+    migrated = json.loads((tmp_path / "new.json").read_text(encoding="utf-8"))
+    assert holds({**migrated, "format_version": 1}, content(kind, 1))
+    assert load(tmp_path / "new.json") == load(SAMPLES / f"{kind}_1.json")
+
+
 def test_the_entries_keep_their_meaning():
     model = load_model(SAMPLES / "defined_1.json")
     assert model.transform == Transform("boxcox", shift=1, power=0.5)
@@ -46,7 +62,7 @@ def test_the_entries_keep_their_meaning():
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_file_saved_again_by_notepad_opens(tmp_path, encoding):
-    (tmp_path / "m.json").write_text(json.dumps(content("fitted")), encoding=encoding)
+    (tmp_path / "m.json").write_text(json.dumps(content("fitted", 1)), encoding=encoding)
     assert load_model(tmp_path / "m.json") == load_model(SAMPLES / "fitted_1.json")
 
 
@@ -58,7 +74,7 @@ ODD = st.sampled_from(
 @pytest.mark.parametrize("kind", KINDS)
 @given(data=st.data())
 def test_any_edit_gives_a_model_or_a_refusal_that_names_the_file(tmp_path_factory, kind, data):
-    whole = parent = content(kind)
+    whole = parent = content(kind, data.draw(st.integers(1, FORMAT_VERSION)))
     while True:
         key = data.draw(
             st.sampled_from(list(parent if type(parent) is dict else range(len(parent))))
