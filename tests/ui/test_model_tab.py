@@ -59,11 +59,11 @@ def test_the_fit_is_that_of_the_algorithms(tab, kelp, run):
     sentence = fit(tab)
     found = run("ess", **KELP, TRANSFORM="log")
     ess, lower, upper = (sample_count(found[name]) for name in ("ESS", "ESS_LOWER", "ESS_UPPER"))
-    assert sentence.startswith(
+    assert sentence == (
         f"427 samples carry the information of {ess} independent ones "
-        f"(95% interval: {lower} to {upper}). For the mean or total of the surveyed ground "
-        f"itself, quote {sample_count(found['AREA_ESS'])} independent samples"
+        f"(95% interval: {lower} to {upper})."
     )
+    assert f"quote {sample_count(found['AREA_ESS'])} (CV" in tab.answer.advice.text()
     assert tab.charts.histogram.chart.x_label.startswith("ln(density")
     assert f"as {ess} independent ones" in (ROOT / "docs" / "tutorial.md").read_text("utf-8")
 

@@ -82,13 +82,12 @@ class Assessment:
         if self.stock is None or self.stock.ess is None:
             return ""
         ground = "the area" if self.stock.is_outlined else "the surveyed ground"
-        scale = "" if self.original_mean is None else " of the transformed values"
-        other = f"; the process's ESS is for carrying the mean{scale} over to other ground or years"
-        other = "" if self.faults else other
-        return (
-            f"For the mean or total of {ground} itself, quote {sample_count(self.stock.ess)} "
-            f"independent samples, a CV of {percent(self.stock.mean.cv)}{other}."
-        )
+        size, cv = sample_count(self.stock.ess), percent(self.stock.mean.cv)
+        stock = f"the stock of {ground}, quote {size} (CV {cv})."
+        if self.faults:
+            return f"As the effective sample size for {stock}"
+        scale = "" if self.original_mean is None else " transformed"
+        return f"That is for the{scale} mean on any like ground; for {stock}"
 
     @property
     def _worth(self) -> str:

@@ -14,12 +14,13 @@ from scipy.special import fdtrc
 from ..grid import Grid
 from ..records.lines import blocks_of, renumbered
 from ..wording import number
-from .coverage import Coverage
+from .coverage import BETWEEN_LINES, Coverage
 from .design_based import UnitMeans
 from .figures import Figure
 
 # A difference of a smaller share than this is no fault, however precise the samples are.
 TOLERANCE = 0.1
+_DEVIATIONS = 2.5
 _FEWEST_UNITS = 4
 _FAR_OUTSIDE = 0.25  # of the samples' range
 _FAR_PAST_BOUND = 0.25  # of their standard deviation
@@ -29,11 +30,15 @@ _MOST_CELLS = 20_000
 
 @dataclass(frozen=True)
 class Reference:
-    """What the samples say about a mean with no model, and the name of that estimate."""
+    """What the samples say about a mean with no model, and the name of that estimate.
+
+    ``deviation`` is the standard deviation of the values.
+    """
 
     figure: Figure
     units: int
     name: str
+    deviation: float
 
     @classmethod
     def by_nearest_area(cls, coverage: Coverage, nodes: np.ndarray) -> Reference | None:
@@ -42,16 +47,24 @@ class Reference:
         if len(units) < 2:
             return None
         return cls(
-            units.figure(units.local_spread()), len(units), "the samples' area-weighted mean"
+            units.figure(units.local_spread()),
+            len(units),
+            "the samples' area-weighted mean",
+            coverage.deviation,
         )
 
     @property
     def is_firm(self) -> bool:
         return self.units >= _FEWEST_UNITS
 
+    @property
+    def size(self) -> float:
+        """What a difference is a share of. A mean far from zero, as of heights, would hide any."""
+        return min(abs(self.figure.value), _DEVIATIONS * self.deviation)
+
     def rejects(self, mean: float, tolerance: float = TOLERANCE) -> bool:
         figure = self.figure
-        is_far = abs(mean - figure.value) > tolerance * abs(figure.value)
+        is_far = abs(mean - figure.value) > tolerance * self.size
         return self.is_firm and is_far and not figure.holds(mean)
 
 
@@ -124,7 +137,7 @@ def _surveyed_cells(
     stride = -(-max(grid.rows, grid.columns) // max(preview.shape))
     xy = np.column_stack([stride * column + 0.5, -stride * row - 0.5]) * grid.cell_size
     xy += [grid.west, grid.north]
-    surveyed = coverage.is_surveyed(xy)
+    surveyed = coverage.is_surveyed(xy, BETWEEN_LINES)
     return xy[surveyed], preview[row, column][surveyed].astype(float)
 
 

@@ -23,6 +23,8 @@ _POOLS_A_GAP = 4
 _FEWEST_NODES, _MOST_NODES, _NODES_A_POOL = 600, 6000, 3
 _MOST_LATTICE_POINTS = 1e6
 _PROBES = 400
+# Of ``reach``: enough for the ground between even lines, and little beside a lone one.
+BETWEEN_LINES = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,7 @@ class Coverage:
             raise TransectaError("Areas and maps need two coordinates. Give an (n, 2) array.")
         self.survey, self.values = survey, survey.measured()
         self.effort = np.ones(len(survey)) if survey.effort is None else survey.effort
+        self.deviation = float(self.values.std())
         self.bounds, self.lines = Bounds.of(survey, bounds), find_lines(survey.sites)
 
     @cached_property
@@ -107,9 +110,9 @@ class Coverage:
     def _hull(self) -> ConvexHull:
         return ConvexHull(self.survey.sites.xy - self.survey.sites.xy[0])
 
-    def is_surveyed(self, xy: np.ndarray) -> np.ndarray:
-        """Which (m, 2) places lie in the samples' hull, and within ``reach`` of a pool."""
-        surveyed = self.distances(xy) <= self.reach
+    def is_surveyed(self, xy: np.ndarray, share: float = 1.0) -> np.ndarray:
+        """Which (m, 2) places lie in the samples' hull, within a share of ``reach`` of a pool."""
+        surveyed = self.distances(xy) <= share * self.reach
         offsets = xy - self.survey.sites.xy[0]
         for east, north, offset in () if self.survey.sites.is_line else self._hull.equations:
             surveyed &= offsets @ [east, north] + offset <= 0

@@ -12,7 +12,7 @@ from scipy.special import gammaincc, ndtr
 from ..choices import POOLINGS, SERIAL_AT_TARGET, require_choice
 from ..fitting import FitOptions, fit
 from ..fitting.diagnosis import ABOUT_THE_PROCESS
-from ..fitting.suitability import was_fitted_to
+from ..fitting.suitability import value_warnings, was_fitted_to, zero_warnings
 from ..io.maps import Maps
 from ..kriging.areas import CovariatesAt
 from ..kriging.blend import mixture, rival_models
@@ -23,7 +23,7 @@ from ..records.pooling import Pools
 from ..survey import Survey
 from ..wording import number
 from . import checks
-from .coverage import Coverage
+from .coverage import BETWEEN_LINES, Coverage
 from .figures import Bounds
 from .large_scale import pools_for_map, tamed_model
 from .local_scale import LocalMean, variance_factor
@@ -170,8 +170,11 @@ class SurveyMap:
             self._scatter = LocalMean(xy, self.pools.scatter, coverage.reach)
         if self.model.transform.kind == "none":
             self._factor = variance_factor(xy, pooled.measured(), coverage.reach)
+            if not self.model.trend.is_constant:  # which may rightly move the level
+                return
         nodes = coverage.ground_of(area).nodes
-        nodes = nodes[coverage.distances(nodes) <= coverage.reach]
+        near = coverage.reach * (BETWEEN_LINES if area is None else 1.0)
+        nodes = nodes[coverage.distances(nodes) <= near]
         if not len(nodes):
             return
         mapped = self.predict(nodes, covariates_at(nodes) if covariates_at else None, progress).mean
@@ -186,10 +189,10 @@ class SurveyMap:
         A bound cuts off the troughs beside high peaks, and real logarithms are not normal.
         """
         reference = checks.Reference.by_nearest_area(self._coverage, nodes)
-        if reference is None or not reference.is_firm:
+        if reference is None or not (reference.is_firm and reference.figure.standard_error):
             return 1.0, 0.0
         figure, is_transformed = reference.figure, self.model.transform.kind != "none"
-        leeway = max(figure.standard_error / (2 if is_outlined else 1), _LEEWAY * abs(figure.value))
+        leeway = max(figure.standard_error / (2 if is_outlined else 1), _LEEWAY * reference.size)
         leeway *= not is_transformed
         wanted = float(np.clip(level, figure.value - leeway, figure.value + leeway))
         is_scaled = self._bounds.lower == 0 and level > 0
@@ -212,10 +215,11 @@ class SurveyMap:
         if self._factor:
             variance = variance * self._factor(places)
         normal, (scale, offset) = Prediction(mean, variance, self.model.transform), self._level
-        error = scale * normal.standard_error
+        is_transformed = self.model.transform.kind != "none"
+        error = normal.standard_error * (scale if is_transformed else 1.0)
         if self._scatter:
             error = np.hypot(error, np.sqrt(self._scatter(places)))
-        if self._is_default and self.model.transform.kind != "none":
+        if self._is_default and is_transformed:
             error = np.minimum(error, np.ptp(self._coverage.values))
         mean = self._limits.clip(scale * self._limits.clip(normal.mean) + offset)
         return Mapped(mean, error, self._bounds, None if self.pools.length else normal)
@@ -243,6 +247,10 @@ class SurveyMap:
         warnings = self._members[0].warnings
         if not self._is_default:
             return warnings
+        if self.pools.length:  # what is said of the values must be of the samples, not the pools
+            of_pools = value_warnings(self.model, self.pools.survey)
+            warnings = tuple(text for text in warnings if text not in of_pools)
+            warnings += tuple(zero_warnings(self._coverage.values))
         return tuple(text for text in warnings if not text.startswith(ABOUT_THE_PROCESS))
 
     @property

@@ -20,6 +20,7 @@ from ..kriging.areas import CovariatesAt, with_covariates
 from ..numerics.products import direct_spatial_sums
 from ..numerics.solver import ExactSolver, fit_trend
 from ..progress import Progress, portion, silent
+from ..sites import neighbour_differences
 from ..survey import Survey
 from ..transform import Transform
 from ..trend import Trend, TrendBasis
@@ -90,6 +91,7 @@ class WeightedMeans:
             "auto",
             any(orders),
             portion(progress, 0, 0),
+            keeps_copies=True,  # zeros at a site with one fix are no copies
         )
         search = StructureSearch(problem, orders, options, progress)
         trials = search.plain, search.best(1.0, serial=False), search.best(1.0, search.has_serial)
@@ -123,22 +125,30 @@ class WeightedMeans:
         )
         from_models = _PLAIN_VARIANCE * plain + (1 - _PLAIN_VARIANCE) * drifting
         from_models += self._small_area_variance(ground, weights)
-        parts, freedoms = [from_models * float(self._factor(nodes).mean())], [self._model_freedom]
-        within = np.zeros(len(weights))
-        within[ground.inside] = np.maximum(weights[ground.inside], 0)
-        if within.any() and len(by_line := UnitMeans(coverage, within, self._residuals)) > 1:
-            spread = by_line.local_spread()
-            share = max(_LINES_SHARE, ratio_share) * within.sum() / np.maximum(weights, 0).sum()
-            share *= min(spread.freedom / 3, 1.0) * (1 - coverage.unseen(ground))
-            parts, freedoms = (
-                [(1 - share) * parts[0], share * spread.variance],
-                [*freedoms, spread.freedom],
-            )
+        from_models *= float(self._factor(nodes).mean())
+        variance, freedom = self._with_lines(from_models, ground, weights, ratio_share)
         mean = float(weights @ coverage.values)
         if self._trend.is_constant:
             mean = float(np.clip(mean, coverage.values.min(), coverage.values.max()))
-        freedom = joint_freedom(parts, freedoms)
-        return Weighted(Figure.within(coverage.bounds, mean, sum(parts), freedom), weights, freedom)
+        return Weighted(Figure.within(coverage.bounds, mean, variance, freedom), weights, freedom)
+
+    def _with_lines(
+        self, from_models: float, ground: Ground, weights: np.ndarray, ratio_share: float
+    ) -> tuple[float, float]:
+        """The variance and its freedom. The lines count for less if few, or if they miss ground."""
+        coverage, within = self._coverage, np.zeros(len(weights))
+        within[ground.inside] = np.maximum(weights[ground.inside], 0)
+        if not within.any() or len(by_line := UnitMeans(coverage, within, self._residuals)) < 2:
+            return from_models, self._model_freedom
+        spread = by_line.local_spread()
+        share = max(_LINES_SHARE, ratio_share) * within.sum() / np.maximum(weights, 0).sum()
+        share *= min(spread.freedom / 3, 1.0) * (1 - coverage.unseen(ground))
+        parts = [(1 - share) * from_models, share * spread.variance]
+        freedoms = [self._model_freedom, spread.freedom]
+        # Lines that agree by chance must not also pass for many.
+        return sum(parts), min(
+            joint_freedom(each, freedoms) for each in (parts, [1 - share, share])
+        )
 
     @property
     def pooled_process_ess(self) -> float | None:
@@ -151,7 +161,8 @@ class WeightedMeans:
 
     @property
     def _model_freedom(self) -> float:
-        return min(_MODEL_FREEDOM, len(self._pooled) / 3)
+        """A model learns what whole lines share only from as many lines as there are."""
+        return min(_MODEL_FREEDOM, 2 * self._coverage.lines.count, len(self._pooled) / 3)
 
     def _model_free_shares(self, ground: Ground) -> tuple[float, float]:
         """The shares of the weights that go by effort, and by nearest area.
@@ -179,14 +190,12 @@ class WeightedMeans:
             pooled += share * (
                 simple + trend.weights @ trend.covariance @ (terms - simple @ design)
             )
-        # The stub at the end of a line gives a noisy density, so it counts for what it covers.
+        # A short haul, or a line's last stub, has a noisy density, and counts for what it covers.
         effort, pools = coverage.effort, coverage.pools
         weights = np.asarray(pooled)[pools.home] * pools.shares
-        if not pools.length:
-            codes = coverage.lines.codes
-            weights *= np.minimum(
-                effort / (np.bincount(codes, effort) / np.bincount(codes))[codes], 1
-            )
+        if not pools.length and coverage.survey.effort is not None:
+            usual = effort - neighbour_differences(coverage.survey.sites.xy, effort)
+            weights *= np.minimum(effort / usual, 1)
         return weights / weights.sum()
 
     def _model_variance(

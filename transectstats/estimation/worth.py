@@ -20,12 +20,8 @@ class StockWorth:
     mean: Figure
     ess: float | None
     is_outlined: bool
-    units: int
+    reference: Reference
     pooled_process_ess: float | None
-
-    @property
-    def reference(self) -> Reference:
-        return Reference(self.mean, self.units, "the mean of the surveyed ground")
 
 
 def stock_worth(survey: Survey, area: Any = None, progress: Progress = silent) -> StockWorth | None:
@@ -37,10 +33,8 @@ def stock_worth(survey: Survey, area: Any = None, progress: Progress = silent) -
     ground = coverage.ground_of(area)
     means = WeightedMeans(coverage, progress=portion(progress, 0.1, 0.9))
     mean = means.over(ground, progress=portion(progress, 0.9, 1.0)).figure
-    return StockWorth(
-        mean,
-        coverage.ess_of(ground, mean),
-        area is not None,
-        coverage.lines.count,
-        means.pooled_process_ess,
+    reference = Reference(
+        mean, coverage.lines.count, "that of the surveyed ground", coverage.deviation
     )
+    ess = coverage.ess_of(ground, mean)
+    return StockWorth(mean, ess, area is not None, reference, means.pooled_process_ess)

@@ -46,9 +46,14 @@ class Problem:
         route: str,
         in_time: bool,
         progress: Progress = silent,
+        keeps_copies: bool = False,
     ) -> None:
         self.surveyed, self.repeats = survey.sites, len(repeated_positions(survey.sites))
-        copies = exact_copies(survey.sites, survey.measured()) if self.repeats else []
+        copies = (
+            exact_copies(survey.sites, survey.measured())
+            if self.repeats and not keeps_copies
+            else []
+        )
         # Unless some repeats differ, copies send the likelihood to infinity at a zero nugget.
         self.copies = len(copies) if len(copies) > _MOSTLY * self.repeats else 0
         if self.copies:

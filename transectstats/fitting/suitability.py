@@ -97,9 +97,8 @@ def zero_warnings(values: np.ndarray) -> list[str]:
     if zeros < _MANY_ZEROS or values.min() < 0:
         return []
     return [
-        f"{zeros:.0%} of the values are zeros, which no transform makes normal. Standard errors "
-        "on maps will be rough. 'Mean and total in areas' holds for any share of zeros; for the "
-        "chance of a presence, use 'Fit a hurdle model'."
+        f"{zeros:.0%} of the values are zeros. Totals hold, but a map's standard errors are only a "
+        "rough guide. To map the chance of a presence, use 'Fit a hurdle model'."
     ]
 
 

@@ -41,8 +41,8 @@ def _of_data(data: HurdleData) -> Iterator[str]:
     samples, presences = np.bincount(data.period), np.bincount(data.period, present)
     if present.all():
         yield (
-            f"{data.name!r} has no zeros, so occurrence is taken as all but certain. A covariance "
-            "model with a log transform suits such data as well."
+            f"{data.name!r} has no zeros, so occurrence is taken as all but certain. The tools "
+            "'Kriged map' and 'Mean and total in areas' are simpler for such data."
         )
     if present.sum() < _FEW_PRESENCES:
         yield f"There are only {present.sum()} presences, so the results lean on the priors."
@@ -83,7 +83,7 @@ def _too_coarse(model: HurdleModel, reach: HurdleParameter) -> str:
         f"{model.data.distance(reach.mean)}. Small patches are smoothed away, that range is rough, "
         "and the nodes may show as spots on the maps. Fit again with about "
         f"{min(int(round(finer + 50, -2)), MOST_NODES):,} mesh nodes, and see whether the results "
-        "you need change."
+        "you need change. More nodes do not mend a total that fails its check."
     )
 
 
@@ -105,5 +105,6 @@ def _of_family(family: str, chances: np.ndarray) -> Iterator[str]:
         other = next(each for each in FAMILIES if each != family)
         yield (
             f"The values above zero do not follow the {family} distribution well, so intervals "
-            f"may mislead. Try the {other} family, and keep the one with the smaller WAIC."
+            f"may mislead. Try the {other} family, and keep it if its WAIC is smaller "
+            "and its totals pass their check against the samples."
         )

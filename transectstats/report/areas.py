@@ -131,26 +131,39 @@ def _add_estimators(report: Report, result: AreaTotals, kriged: AreaTotals | Non
 
 def _add_polygons(report: Report, named: list[tuple[str, AreaTotal]], has_unit: bool) -> None:
     report.heading("Each polygon")
-    header = ["Polygon", "Area (ha)", "Samples", "Lines or hauls", "Mean", "CV (%)"]
-    header += ["Plain mean", "Design mean", "Design CV (%)", "Note"]
+    of_what = "Total" if has_unit else "Mean"
     rows = []
     for label, each in named:
-        design, total = each.design, each.total
-        row = [label, each.area / 1e4, each.samples, each.units, each.mean.value]
-        row += [_in_percent(each.mean.cv), each.plain_mean, design and design.value]
-        row += [_in_percent(design.cv if design else None), _note(each)]
-        if has_unit:
-            row[5:5] = map(_rounded, (total.value, total.lower, total.upper))
-        rows.append(row)
-    if has_unit:
-        header[5:5] = ["Total", "From", "To"]
-    report.table(header, rows)
+        figure = each.total if has_unit else each.mean
+        limits = map(_rounded, (figure.value, figure.lower, figure.upper))
+        rows.append(
+            [
+                label,
+                each.area / 1e4,
+                *limits,
+                _in_percent(figure.cv),
+                "failed" if each.faults else "passed",
+            ]
+        )
+    report.table(
+        ["Polygon", "Area (ha)", of_what, "Lower limit", "Upper limit", "CV (%)", "Check"], rows
+    )
+    header = ["Polygon", "Samples", "Lines or hauls", "Mean", "Plain mean", "Design-based mean"]
+    report.table(
+        [*header, "Its CV (%)", "Coverage"], [[label, *_beside(each)] for label, each in named]
+    )
 
 
-def _note(area: AreaTotal) -> str:
-    if area.faults:
-        return "failed"
-    return "uneven" if area.is_uneven else ""
+def _beside(area: AreaTotal) -> list[object]:
+    cells: list[object] = [area.samples, area.units, area.mean.value, area.plain_mean]
+    if area.design is None:
+        return [*cells, None, None, "too thin"]
+    return [
+        *cells,
+        area.design.value,
+        _in_percent(area.design.cv),
+        "uneven" if area.is_uneven else "even",
+    ]
 
 
 def _in_percent(share: float | None) -> float | None:

@@ -79,8 +79,8 @@ def _add_mean(report: Report, result: Assessment, model: Model, survey: Survey) 
         report.paragraph(
             "Allowing for correlation, the standard error is"
             f" {number(result.mean_se / result.naive_se, 2)} times the naive one. It is for the"
-            " mean of the process that the survey sampled; for the stock inside a given outline,"
-            " use the tool 'Mean and total in areas'."
+            " mean of the process that the survey sampled; the tool 'Mean and total in areas' gives"
+            " the stock inside an outline."
         )
     if result.original_mean is not None and result.original_mean_se is not None:
         report.paragraph(

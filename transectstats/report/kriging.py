@@ -58,7 +58,7 @@ def kriging_report(
     tallness = maps.grid.rows / maps.grid.columns
     size = (
         float(np.clip(2.4 + 5.8 / tallness, 3.6, 8.0)),
-        float(np.clip(0.8 + 5.8 * tallness, 2.2, 6.5)),
+        float(np.clip(0.6 + 5.2 * tallness, 2.2, 6.5)),
     )
     for surface in maps.previews:
         caption = _SURFACES[surface][1].format(name=name)
@@ -86,7 +86,7 @@ def _draw(kriging: SurveyMap, maps: Maps, surface: str, figure: Figure) -> None:
             *xy[:: -(-len(xy) // _MOST_DOTS)].T,
             ".",
             color="white",
-            markersize=1.2,
+            markersize=float(np.clip(60 / len(xy) ** 0.5, 1.2, 4)),
             markeredgewidth=0,
             alpha=0.6,
         )

@@ -28,6 +28,7 @@ h2 { font-size: 1.2em; margin-top: 1.8em; border-bottom: 1px solid #d5dbe0 }
 table { border-collapse: collapse; margin: 1em 0 }
 th, td { padding: .3em .8em; border-bottom: 1px solid #e3e8ec; text-align: left }
 .number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap }
+th.number { white-space: normal }
 figure { margin: 1.2em 0 } img { max-width: 100% }
 """
 _NO_FIGURES = (

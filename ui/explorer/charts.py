@@ -40,7 +40,7 @@ class SurveyCharts(QWidget):
                 "How much two samples differ, against their distance. Larger dots rest on more "
                 "pairs. The model's line should follow the dots, above all at short distances."
             ),
-            8,
+            7,
         )
         self.histogram = Plot(
             tr("Histogram"),

@@ -163,9 +163,7 @@ class ModelTab(QWidget):
         warnings = [*self._explored.warnings, *fitted.assessment.warnings]
         if covariance == fitted.model.covariance:
             self._set_model(fitted.model)
-            self.answer.say(
-                f"{fitted.assessment.sentence} {fitted.assessment.advice}".strip(), warnings
-            )
+            self.answer.say(fitted.assessment.sentence, warnings, fitted.assessment.advice)
             return
 
         def work(run: Run) -> float:

@@ -16,7 +16,7 @@ _WARNING_STYLE = "background: #fff4e5; color: #1c2730; border-left: 3px solid #d
 class Answer(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.sentence, self.warnings = text_label(), text_label()
+        self.sentence, self.advice, self.warnings = text_label(), text_label(), text_label()
         self.sentence.setStyleSheet("font-weight: bold")
         # Two lines are kept, so that the boxes below stay under the pointer as the text changes.
         self.sentence.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
@@ -24,17 +24,21 @@ class Answer(QWidget):
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(self.sentence)
+        column.addWidget(self.advice)
         column.addWidget(self.warnings)
 
-    def say(self, sentence: str, warnings: Iterable[str] = ()) -> None:
+    def say(self, sentence: str, warnings: Iterable[str] = (), advice: str = "") -> None:
         self.sentence.setText(sentence)
         self.sentence.setEnabled(True)
+        self.advice.setText(advice)
+        self.advice.setVisible(bool(advice))
         self.warnings.setText("\n\n".join(dict.fromkeys(warnings)))
         self.warnings.setVisible(bool(self.warnings.text()))
 
     def fade(self) -> None:
         """Show that the sentence is out of date."""
         self.sentence.setEnabled(False)
+        self.advice.hide()
 
 
 class Activity(QWidget):

@@ -95,8 +95,7 @@ def test_dense_spiky_samples_are_pooled_which_shows_the_shoal():
     )
     assert "pooled into" in pooled.notes[1] and not unpooled.pools.length
     found = pooled.predict(CELLS)
-    assert error_of(found) < 0.9 * error_of(unpooled.predict(CELLS))
-    assert np.corrcoef(found.mean, shoal(CELLS))[0, 1] > 0.8
+    assert error_of(found) < 0.6 * error_of(unpooled.predict(CELLS))
     assert np.allclose(map_survey(survey).predict(CELLS).mean, found.mean)
     chance = found.exceedance(20)
     assert chance[shoal(CELLS) > 50].mean() > 5 * chance[shoal(CELLS) == 0].mean()

@@ -61,12 +61,21 @@ def test_crowding_the_shoal_does_not_inflate_the_stock():
 
 def test_the_zones_of_a_logged_field_keep_their_difference():
     held = []
-    for seed in range(10):
+    for seed in range(40):
         zones = area_totals(grounds.logged_field(seed), [WEST, EAST], 1.0).areas
         for zone, truth in zip(zones, (20.5, 23.5)):
             assert zone.mean.value == pytest.approx(zone.plain_mean, abs=0.3)
             held.append(zone.mean.holds(truth))
-    assert sum(held) >= 17
+    assert np.mean(held) >= 0.85  # four lines and strong drift: about 0.9 in the long run
+
+
+def test_zones_that_a_model_flattens_fail_though_they_are_off_by_under_a_tenth():
+    flattening = Model(Covariance(nugget=0.01, partial_sill=0.01, serial_variance=5, ar=(0.95,)))
+    found = area_totals(
+        grounds.logged_field(0), [WEST, EAST], 1.0, TotalOptions("kriging"), flattening
+    )
+    assert all(abs(zone.mean.value / zone.plain_mean - 1) < 0.1 for zone in found.areas)
+    assert "fail their check" in area_sentence(found, "ec")
 
 
 def test_the_error_does_not_depend_on_the_unit():
@@ -203,7 +212,7 @@ def test_the_ess_of_the_stock_is_that_of_the_total_whatever_the_transform():
         model = fit(survey, FitOptions(transform=transform))
         result = effective_sample_size(survey, model, options, area=WEST)
         assert result.outputs()["AREA_ESS"] == pytest.approx(expected)
-        assert result.advice.startswith("For the mean or total of the area itself, quote")
+        assert f"for the stock of the area, quote {expected:,.0f} (CV" in result.advice
 
 
 def test_a_back_transformed_mean_above_every_sample_takes_the_headline():
@@ -230,3 +239,11 @@ def test_thinning_goes_by_the_stock_when_it_has_an_area():
     thinned = survey.take(np.flatnonzero(survey.sites.transect % 3 == 0))
     errors = [area_means(each, model, [SQUARE]).overall.mean_se for each in (survey, thinned)]
     assert row.stock_cv / by_stock.rows[0].stock_cv == pytest.approx(errors[1] / errors[0], rel=0.1)
+
+
+def test_a_rare_species_at_sites_with_one_fix_each_gets_a_total():
+    site = np.arange(180) // 30
+    xy = np.column_stack([site % 3, site // 3]) * [333.0, 500.0] + [167, 250]
+    found = area_totals(make_survey(xy, np.isin(range(180), [3, 70]) * 9.0), [SQUARE], 1.0).overall
+    assert (found.units, found.plain_mean) == (6, pytest.approx(0.1))
+    assert 0 < found.mean.lower < 0.1 < found.mean.upper
