@@ -23,7 +23,7 @@ PLOT_AREA = 20.0
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--surveys", type=int, default=300)
+    parser.add_argument("--surveys", type=int, default=150)
     count = parser.parse_args().surveys
 
     area, sites = shape(json.loads(AREA_FILE.read_text())["features"][0]["geometry"]), kelp_sites()

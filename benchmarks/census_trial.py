@@ -20,12 +20,17 @@ from transectstats import area_totals, fit
 ZONES = [(0.25, 0.5), (0.05, 1.0), (0.08, 0.15)]
 
 
-def totals(name: str, count: int, drift: bool, crowded: bool = False) -> np.ndarray:
-    return census.score_totals(draw_surveys(Census.read(name), count, drift, crowded))
+def totals(name: str, count: int, drift: bool) -> np.ndarray:
+    return census.score_totals(draw_surveys(Census.read(name), count, drift))
+
+
+def crowded(name: str, count: int, drift: bool) -> np.ndarray:
+    """Totals from surveys with as many lines again where there is most."""
+    return census.score_totals(draw_surveys(Census.read(name), count // 4, drift, crowded=True))
 
 
 def maps(name: str, count: int, drift: bool) -> np.ndarray:
-    return census.score_maps(draw_surveys(Census.read(name), count // 2, drift))
+    return census.score_maps(draw_surveys(Census.read(name), count // 4, drift))
 
 
 def zones(name: str, count: int, drift: bool) -> np.ndarray:
@@ -40,7 +45,7 @@ def zones(name: str, count: int, drift: bool) -> np.ndarray:
 
 def serial(name: str, count: int, drift: bool) -> np.ndarray:
     """The share of surveys in which a serial part is significant at 5%."""
-    drawn = draw_surveys(Census.read(name), count // 2, drift)
+    drawn = draw_surveys(Census.read(name), count // 4, drift)
     return np.array([np.mean([fit(s).outputs()["SERIAL_P_VALUE"] < 0.05 for _, s in drawn])])
 
 
@@ -53,16 +58,12 @@ def summary(table: np.ndarray) -> str:
 
 
 def main() -> None:
-    jobs = {
-        "totals": totals,
-        "crowded": partial(totals, crowded=True),
-        "zones": zones,
-        "maps": maps,
-        "serial": serial,
-    }
+    jobs = {job.__name__: job for job in (totals, crowded, zones, maps, serial)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("jobs", nargs="*", default=list(jobs), help=", ".join(jobs))
-    parser.add_argument("--surveys", type=int, default=48, help="for totals; the rest take half")
+    parser.add_argument(
+        "--surveys", type=int, default=48, help="of each census; slower jobs take fewer"
+    )
     asked, names = parser.parse_args(), sorted(path.stem for path in census.FOLDER.glob("*.asc"))
     if not names:
         raise SystemExit(f"No census in {census.FOLDER}. Name their folder in TRANSECTA_CENSUS.")

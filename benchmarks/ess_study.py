@@ -47,7 +47,7 @@ def coverage(method: str, counts: dict[str, int]) -> None:
             )
 
 
-def serial_test(count: int = 300) -> None:
+def serial_test(count: int = 200) -> None:
     surveys = simulated_surveys(COVARIANCE.without_serial(), count, seed=2)
     p_values = [fit(survey).outputs()["SERIAL_P_VALUE"] for survey in surveys]
     print(f"serial test: {count} true nulls, rejected {np.mean(np.less(p_values, 0.05)):.1%}")
@@ -63,8 +63,8 @@ def noise(count: int = 100) -> None:
 
 def main() -> None:
     parts = {
-        "reml": partial(coverage, "reml", {"profile": 300, "delta": 300}),
-        "plc": partial(coverage, "plc", {"profile": 300, "delta": 300}),
+        "reml": partial(coverage, "reml", {"profile": 200, "delta": 200}),
+        "plc": partial(coverage, "plc", {"profile": 200, "delta": 200}),
         "resampling": partial(coverage, "reml", {"bootstrap": 50, "block": 50}),
         "serial": serial_test,
         "noise": noise,
