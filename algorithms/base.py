@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -15,6 +16,8 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..transectstats.errors import TransectaError, as_refusals
+from ..ui.dialog_keeping import keep_dialogs_alive
+from ..ui.main_thread import on_main_thread
 from ..ui.resources import ICON_PATH, plugin_icon
 from ..ui.translation import tr
 from .forms.form import Form
@@ -85,6 +88,7 @@ class Algorithm(QgsProcessingAlgorithm):
         # QGIS 3.22 keeps an ellipsoid that dies with the first thread to ask for it, as any vector
         # writer does, and then crashes in a later run. This asks first, on the main thread.
         QgsRenderContext()
+        keep_dialogs_alive()
         return True
 
     def processAlgorithm(
@@ -111,6 +115,12 @@ class Algorithm(QgsProcessingAlgorithm):
             from ..ui.styles.outputs import dress_outputs
 
             dress_outputs(self.key, job.outputs.written, job.text("FIELD"), context)
+        if job.outputs.reloaded:
+            from ..ui.styles.outputs import rescale_rasters
+
+            on_main_thread(
+                partial(rescale_rasters, self.key, job.outputs.reloaded, context.project())
+            )
         return {**{name: _plain(value) for name, value in results.items()}, **job.outputs.written}
 
 

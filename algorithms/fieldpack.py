@@ -11,10 +11,10 @@ from qgis.core import (
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterString,
 )
-from qgis.PyQt.QtCore import QCoreApplication, QThread
 
 from ..transectstats.errors import TransectaError
 from ..transectstats.progress import portion
+from ..ui.main_thread import is_main_thread
 from ..ui.translation import tr
 from .base import Algorithm
 from .forms import parameters
@@ -136,7 +136,7 @@ class FieldPack(Algorithm):
 
 
 def _require_main_thread() -> None:
-    if QThread.currentThread() != QCoreApplication.instance().thread():
+    if not is_main_thread():
         raise TransectaError(
             "QGIS cannot draw a print layout in a background task. Run the field pack on the main "
             "thread, or skip the PDF."

@@ -31,6 +31,10 @@ class TransectaProvider(QgsProcessingProvider):
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
         return ["tif", "tiff"]
 
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:
+        """QGIS 4 asks this in place of the above."""
+        return [("GTiff", ending) for ending in self.supportedOutputRasterLayerExtensions()]
+
     def explain_missing(self, packages: Iterable[str]) -> str:
         """How to get those of the packages that are absent; empty when none is."""
         return explain_missing(packages)

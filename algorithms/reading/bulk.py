@@ -63,7 +63,10 @@ def _query(job: Job, path: str, table_name: str | None, fields: Sequence[str]) -
     table = dataset.GetLayerByName(table_name) if table_name else dataset.GetLayer(0)
     shape = quoted(table.GetGeometryColumn())
     # Infinity stands for no position, since GDAL cannot type a column that starts with NULL.
-    wanted = [f"COALESCE(ST_Min{axis}({shape}), 9e999)" for axis in "XY"] + [*map(quoted, fields)]
+    wanted = [f"COALESCE(ST_Min{axis}({shape}), 9e999)" for axis in "XY"]
+    # GDAL hands the primary key over as the feature's id, whatever its alias, but not a sum.
+    key = table.GetFIDColumn().casefold()
+    wanted += [quoted(name) + " + 0" * (name.casefold() == key) for name in fields]
     listed = ", ".join(f"{column} AS c{place}" for place, column in enumerate(wanted))
     clauses = ("SELECT", listed, "FROM", quoted(table.GetName()), "ORDER BY rowid")
     rows = dataset.ExecuteSQL(" ".join(clauses))

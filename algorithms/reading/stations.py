@@ -7,6 +7,7 @@ import numpy as np
 from ...transectstats.errors import TransectaError
 from ...transectstats.fieldpack import Route, make_routes
 from ...transectstats.fieldpack.gpx import Track
+from ...transectstats.fieldpack.waypoints import name_warnings
 from ...transectstats.progress import portion
 from ...transectstats.records.intake import make_survey
 from ...transectstats.records.ordering import label_codes
@@ -41,6 +42,7 @@ def read_routes(job: Job) -> tuple[list[Route], Frame]:
     if name_field:
         codes, labels = label_codes(table.columns[name_field])
         names = [labels[code] for code in codes[survey.rows]]
+        job.warn(name_warnings(names))
     return make_routes(frame.lonlat(survey.sites.xy), transects, names), frame
 
 

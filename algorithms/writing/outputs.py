@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
@@ -22,7 +23,6 @@ from qgis.core import (
     QgsProcessingUtils,
     QgsProperty,
     QgsVectorFileWriter,
-    QgsVectorLayer,
     QgsWkbTypes,
 )
 
@@ -30,6 +30,7 @@ from ...transectstats.errors import TransectaError
 from ...transectstats.io.staging import Staging, require_geotiff_name, require_writable
 from ...transectstats.progress import Progress
 from .fields import cell_writer, make_fields
+from .loaded import LoadedLayers
 
 Row = tuple["QgsGeometry | None", Sequence[Any]]
 
@@ -58,6 +59,7 @@ class Outputs:
         self._sinks: set[str] = set()
         self._postponed: list[Callable[[], None]] = []
         self.written: dict[str, str] = {}
+        self.reloaded: dict[str, list[str]] = {}  # by output, the layers that already showed it
 
     def __enter__(self) -> Outputs:
         for definition in self._algorithm.destinationParameterDefinitions():
@@ -66,16 +68,26 @@ class Outputs:
         return self
 
     def __exit__(self, *failure: Any) -> None:
-        self._staging.__exit__(*failure)
         if failure[0] is None:
-            for write in self._postponed:
-                write()
+            self._deliver()
+        else:
+            self._staging.discard()
         # QGIS would report an output that was asked for, but had no content, as a failed layer.
         unused = {target for name, target in self._files.items() if name not in self.written}
+        unused |= {self._files[name] for name in self.reloaded}
         if unused:
             pending = self._context.layersToLoadOnCompletion()
             kept = {layer: details for layer, details in pending.items() if layer not in unused}
             self._context.setLayersToLoadOnCompletion(kept)
+
+    def _deliver(self) -> None:
+        loaded = LoadedLayers(self._context.project(), self._staging.replaced)
+        self._staging.deliver(loaded.released())
+        for name, target in self._files.items():
+            if layer_ids := loaded.layer_ids.get(Path(os.path.realpath(target))):
+                self.reloaded[name] = layer_ids
+        for write in self._postponed:
+            write()
 
     def wanted(self, name: str) -> bool:
         return name in self._files or name in self._sinks
@@ -218,11 +230,22 @@ def _fill(create: Callable[[], QgsFeatureSink], features: Iterable[QgsFeature], 
 
 
 def _stored_count(path: str, progress: Progress) -> int:
-    """A failure on closing a file is not reported, and shows only on reading it back."""
-    options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
-    options.skipCrsValidation = True
-    layer, count = QgsVectorLayer(path, "", "ogr", options), 0
-    for count, _ in enumerate(layer.getFeatures(), start=1):
-        if not count % _BATCH:
-            progress(0.0)
+    """A failure on closing a file is not reported, and shows only on reading it back.
+
+    A layer of QGIS would keep the file open until the next event, and Windows could not move it.
+    """
+    from osgeo import gdal
+
+    count, dataset, table = 0, None, None
+    try:
+        dataset = gdal.OpenEx(path, gdal.OF_VECTOR)
+        table = dataset.GetLayer(0) if dataset is not None else None
+        while table is not None and table.GetNextFeature() is not None:
+            count += 1
+            if not count % _BATCH:
+                progress(0.0)
+    except RuntimeError:  # another plugin may have switched GDAL to exceptions
+        return count
+    finally:
+        del table, dataset
     return count

@@ -94,7 +94,7 @@ def test_user_text_is_printed_as_typed(run, tmp_path):
     run("fieldpack", INPUT=stations, TITLE=title, OUTPUT_PDF=tmp_path / "maps.pdf")
     overview, page = page_texts(tmp_path / "maps.pdf")
     assert title in overview
-    assert (overview.count(label), page.count(label)) == (1, 2)
+    assert (overview.count(label), page.count(label)) == (1, 1)
 
 
 def test_background_layers_keep_their_style(run, tmp_path):

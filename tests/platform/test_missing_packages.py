@@ -134,3 +134,17 @@ def test_without_shapely_only_work_on_areas_is_refused(tmp_path):
     refusals = in_a_new_process(_RUN_ALL_WITHOUT_SHAPELY, tmp_path)
     assert sorted(refusals) == sorted([*AREAS, "latticeess"])
     assert all("sudo apt install python3-shapely" in text for text in refusals.values())
+
+
+def test_a_broken_package_is_blamed_on_the_user_only_if_it_is_their_copy(qgis_app, monkeypatch):
+    import site
+
+    import scipy
+    from transecta.plugin.dependencies import explain_broken
+
+    error = ImportError("symbol not found", name="scipy.linalg._fblas")
+    assert "ship a broken one" in explain_broken(error)
+    monkeypatch.setattr(
+        site, "getusersitepackages", lambda: scipy.__path__[0].removesuffix("scipy")
+    )
+    assert "hides QGIS's own" in explain_broken(error)

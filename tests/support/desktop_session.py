@@ -13,7 +13,7 @@ from qgis.gui import QgsProcessingAlgorithmDialogBase, QgsRubberBand
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QAction, QDialogButtonBox, QDockWidget
 
-from support.desktop import answer, click, fit, save_as, tasks_are_over, wait_until
+from support.desktop import KELP, KELP_AREA, answer, click, fit, save_as, tasks_are_over, wait_until
 
 iface, project = qgis.utils.iface, QgsProject.instance()
 registry = QgsApplication.processingRegistry()
@@ -111,6 +111,46 @@ def analyse(seen):
     open_dialog().close()
 
 
+def close_in_mid_run(seen):
+    """As the toolbox does it: ``exec``, and no reference kept."""
+    from qgis import processing
+
+    survey = {**KELP, "INPUT": KELP["INPUT"] + "|subset=transect <= 12"}
+    runs = {
+        "areamean": {**survey, "AREA": KELP_AREA},
+        "ess": survey,
+        "hurdlefit": {"INPUT": survey["INPUT"], "FIELD": "density", "MESH_NODES": 100},
+        "krige": survey,
+        "layout": {
+            "AREA": KELP_AREA,
+            "PRACTICAL_RANGE": 200,
+            "TRANSECTS": 8,
+            "STATIONS": 12,
+            "SPACING": 10,
+        },
+    }
+
+    def run_and_close():
+        dialog = open_dialog()
+        click(dialog.buttonBox().button(QDialogButtonBox.StandardButton.Ok))
+        dialog.close()
+
+    seen["outlived_their_dialogs"] = []
+    for name, parameters in runs.items():
+        report = os.path.abspath(f"{name}.html")
+        dialog = processing.createAlgorithmDialog(
+            f"transecta:{name}", {**parameters, "OUTPUT_REPORT": report}
+        )
+        QTimer.singleShot(0, run_and_close)
+        dialog.show()
+        dialog.exec()
+        del dialog
+        assert not tasks_are_over()
+        gc.collect()
+        wait_until(tasks_are_over)
+        seen["outlived_their_dialogs"] += [name] * os.path.exists(report)
+
+
 def unload(seen):
     dock = explorer()
     dock.design_tab.transects.setValue(30)
@@ -137,7 +177,7 @@ def main():
 
     sys.excepthook = qgis.utils.showException = note  # QGIS's own would wait for a click
     try:
-        for step in (start, lack_scipy, explore, analyse, unload):
+        for step in (start, lack_scipy, explore, analyse, close_in_mid_run, unload):
             step(seen)
     except Exception:
         seen["errors"].append(traceback.format_exc())

@@ -92,3 +92,7 @@ def test_the_menu_opens_the_models_whose_outputs_are_styled_too(seen):
 
 def test_unloading_at_work_leaves_nothing_behind(seen):
     assert seen["left_behind"] == []
+
+
+def test_a_run_outlives_its_closed_dialog_and_a_collection(seen):
+    assert seen["outlived_their_dialogs"] == ["areamean", "ess", "hurdlefit", "krige", "layout"]

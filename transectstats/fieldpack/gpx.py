@@ -16,6 +16,7 @@ from .waypoints import Route, Waypoint
 # A name, and the (k, 2) longitudes and latitudes of each part of the line.
 Track = tuple[str, Sequence[np.ndarray]]
 
+_MOST_IN_A_ROUTE = 250
 _FORBIDDEN_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -29,7 +30,7 @@ def _lines(routes: Sequence[Route], tracks: Sequence[Track]) -> Iterator[str]:
     yield '<gpx version="1.1" creator="Transecta" xmlns="http://www.topografix.com/GPX/1/1">'
     for route in routes:
         yield from (_named_point("wpt", waypoint) for waypoint in route.waypoints)
-    for number, route in enumerate(routes, start=1):
+    for number, route in enumerate((part for whole in routes for part in _split(whole)), start=1):
         yield f"<rte>{_name(route.name)}<number>{number}</number>"
         yield from (_named_point("rtept", waypoint) for waypoint in route.waypoints)
         yield "</rte>"
@@ -42,6 +43,20 @@ def _lines(routes: Sequence[Route], tracks: Sequence[Track]) -> Iterator[str]:
             yield "</trkseg>"
         yield "</trk>"
     yield "</gpx>"
+
+
+def _split(route: Route) -> list[Route]:
+    """Parts that an older plotter holds, each starting where the last one ended."""
+    if len(route.waypoints) <= _MOST_IN_A_ROUTE:
+        return [route]
+    starts = range(0, len(route.waypoints) - 1, _MOST_IN_A_ROUTE - 1)
+    # The number comes first, where shortening the name cannot lose it.
+    return [
+        Route(
+            f"{part}/{len(starts)} {route.name}", route.waypoints[start : start + _MOST_IN_A_ROUTE]
+        )
+        for part, start in enumerate(starts, start=1)
+    ]
 
 
 def _named_point(tag: str, waypoint: Waypoint) -> str:

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import chain, count, groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from ..errors import TransectaError
 from .sailing import legs, wrapped
 
 MOST_STATIONS = 100_000
+NAME_LENGTH = 10  # older plotters keep no more
 _SAME_PLACE = 0.01  # metres
 
 
@@ -63,6 +64,7 @@ def make_routes(
     lonlat : (n, 2) WGS 84 longitudes and latitudes, in visiting order.
     transects : each station's transect label. Without them there is a single route.
     names : each waypoint's name. By default the fifth station of transect 3 is ``T03-05``.
+        A long label is shortened, so that the name has at most 10 characters.
     """
     places = _checked(lonlat)
     labels = ["1"] * len(places) if transects is None else list(transects)
@@ -72,6 +74,7 @@ def make_routes(
         _require_distinct(names)
     stems = _route_names(labels)
     width = max(len(str(max(Counter(labels).values()))), 2)
+    short = _shortened(stems, NAME_LENGTH - 1 - width)
     ahead = [
         (course if distance > _SAME_PLACE else None, distance)
         for course, distance in np.column_stack(legs(places)).tolist()
@@ -82,7 +85,7 @@ def make_routes(
     for row, (label, (longitude, latitude)) in enumerate(zip(labels, places.tolist())):
         visited[label] += 1
         station = visited[label]
-        name = f"{stems[label]}-{station:0{width}d}" if names is None else names[row]
+        name = f"{short[label]}-{station:0{width}d}" if names is None else names[row]
         waypoints.append(Waypoint(name, label, station, row + 1, longitude, latitude, *ahead[row]))
 
     routes = []
@@ -132,3 +135,32 @@ def _route_names(labels: Sequence[str]) -> dict[str, str]:
         names[label] = name
         taken.add(name.casefold())
     return names
+
+
+def _shortened(stems: dict[str, str], room: int) -> dict[str, str]:
+    """Each name within ``room`` characters, and still its own: ``North reef 12`` is ``North12``."""
+    short = {label: stem for label, stem in stems.items() if len(stem) <= room}
+    taken = {stem.casefold() for stem in short.values()}
+    for label in [label for label in stems if label not in short]:
+        words = re.findall(r"[^\W\d_]+|\d+", stems[label]) or ["T"]
+        ending = words.pop()[-room:] if words[-1].isdigit() else ""
+        if not ending and len(words) > 1:
+            ending = words.pop()[0]
+        head = "".join(words)
+        endings = chain([ending], (f"~{number}" for number in count(2)))
+        names = (head[: max(room - len(each), 0)] + each for each in endings)
+        short[label] = next(name for name in names if name.casefold() not in taken)
+        taken.add(short[label].casefold())
+    return short
+
+
+def name_warnings(names: Sequence[str]) -> list[str]:
+    """Of the user's own names, which are never changed."""
+    kept = Counter(name[:NAME_LENGTH].casefold() for name in names)
+    alike = [name for name in names if kept[name[:NAME_LENGTH].casefold()] > 1]
+    if not alike:
+        return []
+    return [
+        f"{len(alike):,} waypoint names, such as {alike[0]!r}, differ only after {NAME_LENGTH} "
+        "characters, where older plotters cut them. For those, leave the name field unset."
+    ]

@@ -75,7 +75,11 @@ class NodeRoute:
         width = int(np.clip(_front(elements) * node_stride / 4, 56, 160))
         self._pattern = Pattern(rows, columns, width)
 
-        unknowns = placement.nodes * node_stride + placement.period[:, None] * period_stride
+        # A pair of these is keyed by a product, which overflows Windows' 32-bit default integers.
+        unknowns = (
+            placement.nodes.astype(np.int64) * node_stride
+            + placement.period[:, None] * period_stride
+        )
         self._projector = interpolation(unknowns, placement.weights, size)
         first, second = np.triu_indices(3)
         ends = unknowns[:, first], unknowns[:, second]

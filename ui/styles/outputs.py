@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
+    QgsRasterLayer,
     QgsVectorLayer,
     QgsWkbTypes,
 )
@@ -70,6 +71,17 @@ def dress_outputs(
             loading[output].setPostProcessor(dresser)
             keep_alive(dresser)
             has_raster |= is_raster
+
+
+def rescale_rasters(
+    algorithm: str, layer_ids: Mapping[str, list[str]], project: QgsProject
+) -> None:
+    """A rerun has replaced the data of these layers, so the ends of their colours are stale."""
+    for output, style in STYLES.get(algorithm, {}).items():
+        for layer in map(project.mapLayer, layer_ids.get(output, ())):
+            if isinstance(layer, QgsRasterLayer) and layer.isValid():
+                style(layer)
+                layer.triggerRepaint()
 
 
 class _Dresser(QgsProcessingLayerPostProcessorInterface):

@@ -5,7 +5,7 @@ import pytest
 from qgis.core import QgsGeometry, QgsVectorLayer
 from support.layers import memory_layer
 
-FIELDS = ["Value", 'se"q', "line"]
+FIELDS = ["Value", 'se"q', "line", "fid"]
 
 
 @pytest.fixture

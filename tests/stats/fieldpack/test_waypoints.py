@@ -1,10 +1,13 @@
+import re
+
 import numpy as np
 import pytest
 from pyproj import Geod
 
 from transectstats import TransectaError
-from transectstats.fieldpack import make_routes
+from transectstats.fieldpack import make_routes, write_gpx
 from transectstats.fieldpack.sailing import course_text, legs, position_text
+from transectstats.fieldpack.waypoints import name_warnings
 
 
 def northwards(count):
@@ -71,3 +74,27 @@ def test_longitudes_are_those_of_gpx():
 def test_refusals(arguments, message):
     with pytest.raises(TransectaError, match=message):
         make_routes(*arguments)
+
+
+def test_a_long_route_is_split_for_older_plotters(tmp_path):
+    (route,) = make_routes(northwards(600))
+    write_gpx([route], tmp_path / "trip.gpx")
+    parts = [
+        re.findall("<name>(.*?)</name>", text)
+        for text in (tmp_path / "trip.gpx").read_text().split("<rte>")[1:]
+    ]
+    assert [(part[0], len(part) - 1) for part in parts] == [
+        ("1/3 T01", 250),
+        ("2/3 T01", 250),
+        ("3/3 T01", 102),
+    ]
+    assert [parts[0][1], *(name for part in parts for name in part[2:])] == names([route])
+
+
+def test_long_labels_give_names_that_stay_distinct_in_ten_characters():
+    labels = ["North reef 12", "North reef 13", "Choked Pass East", "Choked Pass Edge", "North12"]
+    routes = make_routes(northwards(5), labels)
+    assert [route.name for route in routes] == labels
+    assert names(routes) == ["North~2-01", "North13-01", "ChokedE-01", "Choke~2-01", "North12-01"]
+    assert "2 waypoint names" in name_warnings(labels[:2])[0]
+    assert not name_warnings(names(routes))

@@ -95,3 +95,18 @@ def test_a_mesh_too_large_for_memory_is_refused_with_one_that_fits():
     placement = conditioning.Placement(*mesh.locate(xy), np.arange(4000) % 100, 100)
     with pytest.raises(TransectaError, match=r"GB of memory. Use [\d,]+ nodes or fewer"):
         conditioning.cheaper_route(conditioning.Elements(mesh), placement, linked=True)
+
+
+def test_32_bit_indices_reach_past_46_000_unknowns():
+    xy = np.random.default_rng(0).uniform(0, 100, (300, 2))
+    mesh, period = build_mesh(Footprint(xy), 400), np.arange(300) % 150
+    nodes, weights = mesh.locate(xy)
+    wide, narrow = (
+        conditioning.NodeRoute(
+            conditioning.Elements(mesh),
+            conditioning.Placement(nodes.astype(kind), weights, period.astype(kind), 150),
+            False,
+        )._products
+        for kind in (np.int64, np.int32)
+    )
+    assert nodes.max() * 150 > 46_341 and not (wide != narrow).nnz
