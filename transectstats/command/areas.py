@@ -66,30 +66,33 @@ def read_areas(path: str, frame: Frame, name: str | None = None) -> Areas:
             f"{path} has {invalid} self-intersecting or otherwise invalid polygon(s). They were "
             "repaired for this run; check that the outline is as meant."
         )
-    polygons = [unary_union([_moved(polygon, move) for polygon in shapes[k]]) for k in kept]
+    polygons = [
+        unary_union([_moved(part, move) for polygon in shapes[k] for part in _repaired(polygon)])
+        for k in kept
+    ]
     labels = [str(properties[k].get(name, "") if name else k + 1) for k in kept]
     return Areas(polygons, labels, warnings)
 
 
-def _moved(polygon: Polygon, move: Callable[[np.ndarray], np.ndarray]) -> Any:
-    step = float(np.ptp(np.reshape(polygon.bounds, (2, 2)), axis=0).max()) / _PIECES_ACROSS or 1.0
+def _repaired(polygon: Polygon) -> list[Polygon]:
+    """Every loop of a ring that crosses itself is ground; a buffer of zero would lose some."""
+    if polygon.is_valid:
+        return [polygon]
+    rings = (polygon.exterior, *polygon.interiors)
+    whole, *holes = (unary_union(list(polygonize(unary_union(ring)))) for ring in rings)
+    return parts(whole.difference(unary_union(holes)) if holes else whole, "Polygon")
 
-    def filled(ring: Any) -> Any:
+
+def _moved(polygon: Polygon, move: Callable[[np.ndarray], np.ndarray]) -> Any:
+    step = float(np.ptp(np.reshape(polygon.bounds, (2, 2)), axis=0).max()) / _PIECES_ACROSS
+
+    def moved(ring: Any) -> np.ndarray:
         xy = np.array(ring.coords)[:, :2]
         pieces = np.maximum(np.ceil(np.linalg.norm(np.diff(xy, axis=0), axis=1) / step), 1)
         along = np.append(0, pieces.cumsum())
-        dense = np.column_stack([np.interp(np.arange(along[-1] + 1), along, axis) for axis in xy.T])
-        outline = Polygon(move(dense))
-        # Every loop of a ring that crosses itself is ground; a buffer of zero would lose some.
-        return (
-            outline
-            if outline.is_valid
-            else unary_union(list(polygonize(unary_union(outline.exterior))))
+        return move(
+            np.column_stack([np.interp(np.arange(along[-1] + 1), along, axis) for axis in xy.T])
         )
 
-    whole = filled(polygon.exterior)
-    return (
-        whole.difference(unary_union(list(map(filled, polygon.interiors))))
-        if polygon.interiors
-        else whole
-    )
+    found = Polygon(moved(polygon.exterior), list(map(moved, polygon.interiors)))
+    return found if found.is_valid else found.buffer(0)

@@ -26,6 +26,7 @@ _MOST_PROBES, _MOST_TRACK_POINTS = 30_000, 50_000
 _STRAIGHT_ON = math.cos(math.radians(30))
 # Random points have a gap of about three times their spacing.
 _CROWDED = 4.5
+_STRAY = 5.0
 _SHORT_LEG = 0.25  # of the usual leg
 
 
@@ -93,7 +94,11 @@ def _triangle_sides(sites: Sites, xy: np.ndarray) -> tuple[float, float]:
     if sites.is_line:
         return sites.spacing, sites.spacing
     chosen = np.random.default_rng(0).permutation(len(xy))[:_MOST_PROBES]
-    probes = xy[chosen] - xy.mean(axis=0)
+    probes = xy[chosen] - np.median(xy, axis=0)
+    # A lost fix, far from the rest, would draw hundreds of very long triangles.
+    reach = np.linalg.norm(probes, axis=1)
+    is_near = reach <= _STRAY * np.quantile(reach, 0.99)
+    probes = probes[is_near] if is_near.sum() > 3 and reach[is_near].any() else probes
     corners = probes[Delaunay(probes, qhull_options="QJ").simplices]
     sides = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2)
     longest = np.sort(sides.max(axis=1))

@@ -83,3 +83,9 @@ def test_pools_keep_the_total_the_effort_and_the_variance():
         assert pooled.values @ pooled.effort == pytest.approx(counts.sum())
         squares = (pooled.values**2 + pools.scatter) @ pooled.effort
         assert squares == pytest.approx((counts**2 / effort).sum())
+
+
+def test_a_lost_fix_does_not_move_the_gap():
+    xy, _ = to_and_fro()
+    xy[200] = -5e5, -6e6
+    assert find_lines(Sites.in_order(xy)).gap == pytest.approx(100, rel=0.02)
