@@ -39,7 +39,7 @@ def capelin() -> Timed:
     return seconds, np.sqrt(np.mean((found.mean - survey.values[held]) ** 2))
 
 
-def _qgis(folder: Path) -> Any:
+def qgis(folder: Path) -> Any:
     from tests.support import headless
 
     headless.start_qgis(folder / "profile")
@@ -47,7 +47,7 @@ def _qgis(folder: Path) -> Any:
 
 
 def layer_fit(folder: Path, serial: bool) -> Timed:
-    run, order = _qgis(folder), {"ORDER_FIELD": "seq"} if serial else {}
+    run, order = qgis(folder), {"ORDER_FIELD": "seq"} if serial else {}
     given = {"INPUT": surveys.NYSTED, "FIELD": "log_count", "OUTPUT_MODEL": folder / "model.json"}
     seconds, results = best_time(
         lambda: run("fit", KERNEL="exponential", METHOD="ml", **given, **order), 5
@@ -56,7 +56,7 @@ def layer_fit(folder: Path, serial: bool) -> Timed:
 
 
 def layer_map(folder: Path) -> Timed:
-    run, grid = _qgis(folder), surveys.NYSTED_GRID
+    run, grid = qgis(folder), surveys.NYSTED_GRID
     save_model(Model(surveys.NYSTED_COVARIANCE), folder / "model.json")
     west, south, east, north = grid.bounds
     given = {"INPUT": surveys.NYSTED, "FIELD": "log_count", "MODEL": folder / "model.json"}
@@ -67,7 +67,7 @@ def layer_map(folder: Path) -> Timed:
 
 def layer_default(folder: Path, algorithm: str) -> Timed:
     """With a layer, its fields and an area, and nothing else chosen."""
-    run, area = _qgis(folder), surveys.DATA / "nysted_area.gpkg"
+    run, area = qgis(folder), surveys.DATA / "nysted_area.gpkg"
     given = {"INPUT": surveys.NYSTED, "FIELD": "count", "ORDER_FIELD": "seq"}
     given |= {"TRANSECT_FIELD": "transect", "OUTPUT_REPORT": folder / "report.html"}
     given |= {"MASK": area, **_rasters(folder)} if algorithm == "krige" else {"AREA": area}
@@ -98,7 +98,7 @@ def _whole_analysis(run: Any, folder: Path, cell_size: float, **survey: Any) -> 
 
 
 def baja(folder: Path) -> Timed:
-    run = _qgis(folder)
+    run = qgis(folder)
     from tests.support.layers import csv_layer
 
     layer = csv_layer(surveys.DATA / "baja.csv", "longitude", "latitude", "EPSG:4326")
@@ -120,6 +120,4 @@ def write_simulated(folder: Path, count: int) -> Timed:
 
 def simulated(folder: Path, count: int) -> Timed:
     layer = folder / f"{count}.gpkg"
-    return _whole_analysis(
-        _qgis(folder), folder, 220, INPUT=layer, FIELD="value", ORDER_FIELD="seq"
-    )
+    return _whole_analysis(qgis(folder), folder, 220, INPUT=layer, FIELD="value", ORDER_FIELD="seq")

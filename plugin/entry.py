@@ -21,7 +21,7 @@ class TransectaPlugin:
         self.iface = iface
         self.provider: TransectaProvider | None = None
         self.menu: Menu | None = None
-        self._translator = install_translator()
+        self._translator = install_translator(QgsApplication.locale())
 
     def initProcessing(self) -> None:
         # The algorithms translate their titles as they are imported, so the translator goes first.

@@ -14,7 +14,7 @@ from ..ui.translation import tr
 from .dependencies import explain_broken, explain_missing
 
 if TYPE_CHECKING:
-    from ..ui.explorer import ExplorerDock
+    from ..ui.explorer.dock import ExplorerDock
 
 _TITLE = "&Transecta"
 _NEIGHBOURS = ("ProcessingToolbox", "ResultsViewer")
@@ -70,7 +70,7 @@ class Menu:
         self.dock.setUserVisible(True)
 
     def _make_dock(self) -> ExplorerDock:
-        from ..ui.explorer import ExplorerDock
+        from ..ui.explorer.dock import ExplorerDock
         from .readers import read_region, read_survey
 
         dock = ExplorerDock(self._iface.mapCanvas(), read_survey, read_region, open_dialog)

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from importlib import import_module
 from pkgutil import iter_modules
+from typing import Any
 
+from qgis import core
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
@@ -31,9 +33,10 @@ class TransectaProvider(QgsProcessingProvider):
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
         return ["tif", "tiff"]
 
-    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:
-        """QGIS 4 asks this in place of the above."""
-        return [("GTiff", ending) for ending in self.supportedOutputRasterLayerExtensions()]
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[Any]:
+        """QGIS 4 asks this in place of the above: for tuples, unless it has a class for them."""
+        pair = getattr(core, "QgsProcessingFormatExtensionPair", lambda *both: both)
+        return [pair("GTiff", ending) for ending in self.supportedOutputRasterLayerExtensions()]
 
     def explain_missing(self, packages: Iterable[str]) -> str:
         """How to get those of the packages that are absent; empty when none is."""

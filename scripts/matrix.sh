@@ -1,6 +1,6 @@
 #!/bin/bash
 # Runs the tests on every supported version that can be installed here.
-# Usage: matrix.sh [host | trixie | oldest | newest]...; PYTEST_ARGS narrows the tests.
+# Usage: matrix.sh [host | trixie | oldest | newest | noblas]...; PYTEST_ARGS narrows the tests.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source scripts/common.sh
@@ -62,7 +62,28 @@ oldest() {
 }
 
 newest() {
-    numerical newest 3.13 --upgrade numpy scipy shapely matplotlib pyproj rasterio
+    numerical newest 3.13 --upgrade numpy scipy shapely matplotlib pyproj rasterio PyQt6
+}
+
+# As QGIS on Windows has it: numpy built with no BLAS, beside a scipy that has one.
+noblas() {
+    local environment=$cache/noblas
+    [ -e "$environment/.ready" ] || build_without_blas "$environment"
+    "$environment/bin/pip" install --quiet --requirement scripts/requirements-dev.txt
+    "$environment/bin/python" -m pytest -p no:cacheprovider --numprocesses 2 --dist loadfile \
+        ${PYTEST_ARGS:-}
+    [ -n "${PYTEST_ARGS:-}" ] || .venv/bin/python -m benchmarks.without_blas "$environment/bin/python"
+}
+
+build_without_blas() {
+    apt_install g++ python3-dev pkg-config
+    /usr/bin/python3 -m venv --system-site-packages "$1"
+    # QGIS needs a numpy of Debian's major version, and 1.26 is the first to take these options.
+    local version=$(/usr/bin/python3 -c 'import numpy; print(max(numpy.__version__, "1.26.4"))')
+    "$1/bin/pip" install --quiet --upgrade pip
+    "$1/bin/pip" install --quiet --ignore-installed --no-cache-dir --no-binary numpy "numpy==$version" \
+        -Csetup-args=-Dblas=none -Csetup-args=-Dlapack=none -Csetup-args=-Dallow-noblas=true
+    touch "$1/.ready"
 }
 
 numerical() {
@@ -83,7 +104,7 @@ find_python() {
 }
 
 scripts/setup.sh
-[ $# -gt 0 ] || set -- host trixie oldest newest
+[ $# -gt 0 ] || set -- host trixie oldest newest noblas
 summary=()
 for leg; do
     echo "=== $leg"

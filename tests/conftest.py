@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, settings
 
 ROOT = Path(__file__).resolve().parent.parent
 
-_NUMERICAL = {"stats", "real"}
+_WITHOUT_QGIS = {"stats", "real", "qt6"}
 
 # Property tests draw the same examples on every run, however busy the machine is.
 settings.register_profile(
@@ -20,14 +20,16 @@ settings.load_profile("seeded")
 
 
 def pytest_addoption(parser):
-    parser.addoption("--without-qgis", action="store_true", help="run the numerical tests only")
+    parser.addoption("--without-qgis", action="store_true", help="run the tests that need no QGIS")
 
 
 def pytest_ignore_collect(collection_path, config):
-    if not config.getoption("--without-qgis") or ROOT / "tests" not in collection_path.parents:
+    if ROOT / "tests" not in collection_path.parents:
         return None
     folder = collection_path.relative_to(ROOT / "tests").parts[0]
-    return folder not in _NUMERICAL or collection_path.stem.endswith("_qgis") or None
+    if not config.getoption("--without-qgis"):
+        return folder == "qt6" or None  # one process cannot hold two versions of Qt
+    return folder not in _WITHOUT_QGIS or collection_path.stem.endswith("_qgis") or None
 
 
 def pytest_report_header():

@@ -11,6 +11,7 @@ from scipy.special import boxcox
 
 from .choices import TRANSFORMS, require_choice
 from .errors import TransectaError
+from .numerics.algebra import matmul
 
 _QUADRATURE_NODES = 48
 
@@ -93,7 +94,7 @@ class Transform:
         norms = np.sqrt(np.cumprod(np.maximum(np.arange(float(terms)), 1)))
         basis = np.polynomial.hermite_e.hermevander(nodes, terms - 1) / norms
         values = self.inverse(mean + np.outer(nodes, np.sqrt(variance)))
-        return (basis.T * weights) @ values
+        return matmul(basis.T * weights, values)
 
 
 @lru_cache(maxsize=1)

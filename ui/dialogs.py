@@ -1,7 +1,8 @@
-"""Opens Processing's own dialogs."""
+"""Opens Processing's own dialogs, and the one that asks for a file."""
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import (
@@ -9,9 +10,11 @@ from qgis.core import (
     QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingModelAlgorithm,
+    QgsProject,
     QgsVectorLayer,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from .guess import likely_fields
 from .ownership import keep_alive
@@ -38,6 +41,7 @@ def open_dialog(
     if finished:
         dialog.algorithmFinished.connect(finished)
     dialog.show()
+    dialog.window().show()  # from QGIS 4.2 it is a widget inside a window or a dock
 
 
 def open_workflow(name: str, layer: Any) -> None:
@@ -51,3 +55,13 @@ def open_workflow(name: str, layer: Any) -> None:
     points = QgsWkbTypes.GeometryType.PointGeometry
     is_survey = isinstance(layer, QgsVectorLayer) and layer.geometryType() == points
     open_dialog(workflow, {"INPUT": layer, **likely_fields(layer.fields())} if is_survey else {})
+
+
+def ask_for_file(parent: QWidget, title: str, kind: str, suffix: str) -> Path | None:
+    """Where to save. The dialog adds the suffix, and asks before it replaces a file."""
+    dialog = QFileDialog(parent, title, QgsProject.instance().homePath(), f"{kind} (*.{suffix})")
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(suffix)
+    path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+    dialog.deleteLater()
+    return path

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
 from .resources import RESOURCES
@@ -16,10 +15,10 @@ def tr(text: str) -> str:
     return QCoreApplication.translate(CONTEXT, text)
 
 
-def install_translator() -> QTranslator | None:
-    """Load the catalogue for QGIS's language, such as ``transecta_es.qm``, if there is one."""
+def install_translator(locale: str) -> QTranslator | None:
+    """Load the catalogue for a language, such as ``transecta_es.qm``, if there is one."""
     translator = QTranslator()
-    if not translator.load(f"transecta_{QgsApplication.locale()}", str(CATALOGUES)):
+    if not translator.load(f"transecta_{locale}", str(CATALOGUES)):
         return None
     QCoreApplication.installTranslator(translator)
     return translator

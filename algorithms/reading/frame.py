@@ -17,13 +17,7 @@ from qgis.core import (
 from ...transectstats.errors import TransectaError
 from ...transectstats.records import projection
 from ..job import Job
-
-
-def is_defined(crs: QgsCoordinateReferenceSystem) -> bool:
-    """False too for the "undefined" CRSs of GeoPackage, and for a site grid tied to nothing."""
-    opening = f"{crs.toWkt()[:60]} {crs.description()}".lower()
-    is_adrift = opening.startswith(("local_cs", "engcrs")) or "undefined" in opening
-    return crs.isValid() and not is_adrift
+from .crs import is_defined, lasting_crs, wkt_of
 
 
 @dataclass(frozen=True)
@@ -41,6 +35,7 @@ class Frame:
     @classmethod
     def around(cls, job: Job, xy: np.ndarray, crs: QgsCoordinateReferenceSystem) -> Frame:
         """The input's own CRS if it is metric and faithful at these points, else a local one."""
+        crs = lasting_crs(crs)
         own = cls(crs, crs, job.context.transformContext())
         if not is_defined(crs):
             job.warn([projection.NO_CRS_WARNING])
@@ -53,25 +48,22 @@ class Frame:
             return own
         job.info(local.note)
         job.warn(local.warnings)
-        metric = QgsCoordinateReferenceSystem.fromProj(local.proj)
+        metric = lasting_crs(f"PROJ:{local.proj}")
         runs_past_180 = crs.isGeographic() and np.nanmax(np.abs(xy[:, 0])) > 180
         middle = float(np.nanmedian(xy[:, 0])) if runs_past_180 else None
         return cls(crs, metric, own.transform_context, middle)
 
     @property
     def wkt(self) -> str:
-        """The working CRS as rasters and model files store it; empty when there is none."""
-        if not is_defined(self.crs):
-            return ""
-        return self.crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
+        return wkt_of(self.crs)
 
     def to_metres(self, xy: np.ndarray, crs: QgsCoordinateReferenceSystem) -> np.ndarray:
         """(n, 2) coordinates from ``crs`` to the working CRS. NaN rows stay NaN."""
-        return self._transform(xy, crs, self.crs)
+        return self._transform(xy, lasting_crs(crs), self.crs)
 
     def from_metres(self, xy: np.ndarray, crs: QgsCoordinateReferenceSystem) -> np.ndarray:
         """(n, 2) working coordinates in ``crs``."""
-        moved = self._transform(xy, self.crs, crs)
+        moved = self._transform(xy, self.crs, lasting_crs(crs))
         if self.middle_longitude is not None and crs == self.source_crs:
             moved[:, 0] -= 360 * np.round((moved[:, 0] - self.middle_longitude) / 360)
         return moved
@@ -80,7 +72,7 @@ class Frame:
         """WGS 84 longitude and latitude of working coordinates; NaN when there is no CRS."""
         if not is_defined(self.crs):
             return np.full(xy.shape, np.nan)
-        return self._transform(xy, self.crs, QgsCoordinateReferenceSystem("EPSG:4326"))
+        return self._transform(xy, self.crs, lasting_crs("EPSG:4326"))
 
     def _transform(
         self,

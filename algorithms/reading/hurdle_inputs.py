@@ -5,10 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from qgis.core import QgsCoordinateReferenceSystem
-
 from ...transectstats.errors import TransectaError
 from ..job import Job
+from .crs import lasting_crs, wkt_of
 
 if TYPE_CHECKING:
     from ...transectstats.hurdle import HurdleData, HurdleSpec
@@ -52,15 +51,14 @@ def read_samples(job: Job, spec: HurdleSpec) -> tuple[HurdleData, Frame]:
         name=roles[0],
     )
     job.warn(data.warnings)
-    input_crs = replace(frame, crs=frame.source_crs).wkt
-    return replace(data, crs=frame.wkt, input_crs=input_crs), frame
+    return replace(data, crs=frame.wkt, input_crs=wkt_of(frame.source_crs)), frame
 
 
 def frame_of(job: Job, data: HurdleData) -> Frame:
     """The frame that a model's samples were read in."""
     from .frame import Frame
 
-    source, working = map(QgsCoordinateReferenceSystem.fromWkt, (data.input_crs, data.crs))
+    source, working = (lasting_crs(wkt and f"WKT:{wkt}") for wkt in (data.input_crs, data.crs))
     if data.crs and not working.isValid():
         raise TransectaError(
             "The model's entry 'data.crs' is not a known CRS. Fit the model again."

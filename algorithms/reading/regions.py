@@ -10,7 +10,8 @@ from ...transectstats.errors import TransectaError
 from ...transectstats.io.numbers import parse_numbers
 from ...transectstats.sites import Sites
 from ..job import Job
-from .frame import Frame, is_defined
+from .crs import is_defined
+from .frame import Frame
 from .layers import field_index, plain_value, read_points
 
 if TYPE_CHECKING:

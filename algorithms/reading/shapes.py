@@ -12,7 +12,8 @@ from shapely.ops import transform, unary_union
 
 from ...transectstats.errors import TransectaError
 from ..job import Job
-from .frame import Frame, is_defined
+from .crs import is_defined
+from .frame import Frame
 from .layers import features
 
 _KINDS = {

@@ -12,7 +12,8 @@ from ...transectstats.progress import portion
 from ...transectstats.records.intake import make_survey
 from ...transectstats.records.ordering import label_codes
 from ..job import Job
-from .frame import Frame, is_defined
+from .crs import is_defined
+from .frame import Frame
 from .layers import plain_value, read_points
 
 

@@ -10,7 +10,8 @@ from qgis.core import QgsGeometry, QgsLineString, QgsPoint
 from ...transectstats.design.layout import Layout
 from ...transectstats.fieldpack.sailing import legs
 from ..job import Job
-from ..reading.frame import Frame, is_defined
+from ..reading.crs import is_defined
+from ..reading.frame import Frame
 
 _LINE_COLUMNS = {
     "transect": int,

@@ -8,9 +8,9 @@ import sys
 import traceback
 
 import qgis.utils
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsApplication, QgsProcessingAlgRunnerTask, QgsProcessingContext, QgsProject
 from qgis.gui import QgsProcessingAlgorithmDialogBase, QgsRubberBand
-from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtCore import QThreadPool, QTimer
 from qgis.PyQt.QtWidgets import QAction, QDialogButtonBox, QDockWidget
 
 from support.desktop import KELP, KELP_AREA, answer, click, fit, save_as, tasks_are_over, wait_until
@@ -151,6 +151,44 @@ def close_in_mid_run(seen):
         seen["outlived_their_dialogs"] += [name] * os.path.exists(report)
 
 
+def cancel_and_rerun(seen):
+    """The pool's threads end as soon as they are idle, which they usually do after 30 seconds."""
+    import numpy as np
+
+    from support.headless import Log
+    from support.layers import point_layer
+
+    manager, random = QgsApplication.taskManager(), np.random.default_rng(1)
+    pool = manager.threadPool() if hasattr(manager, "threadPool") else QThreadPool.globalInstance()
+    pool.setExpiryTimeout(1)
+    pool.setMaxThreadCount(4)
+    algorithm, runs = registry.algorithmById("transecta:krige"), []
+
+    def begin(layer):
+        context, log, ended = QgsProcessingContext(), Log(), []
+        context.setProject(project)
+        given = {"INPUT": layer, "FIELD": "v", "KERNEL": "exponential", "CELL_SIZE": 200}
+        given |= {"OUTPUT": "TEMPORARY_OUTPUT", "OUTPUT_SE": "TEMPORARY_OUTPUT"}
+        task = QgsProcessingAlgRunnerTask(algorithm, given, context, log)
+        task.executed.connect(lambda succeeded, results: ended.append(succeeded))
+        manager.addTask(task)
+        runs.append((context, log, layer))
+        return task, log, ended
+
+    seen["reruns"] = []
+    for number in range(50):
+        xy = np.array([number, 60]) + random.uniform(0, 0.05, (60, 2))
+        layer = point_layer(xy, "EPSG:4326", v=np.sin(100 * xy[:, 0]) + random.normal(size=60))
+        task, log, cancelled = begin(layer)
+        wait_until(lambda log=log: log.notes)  # it has named its working CRS
+        _, log, ended = begin(layer)
+        wait_until(lambda log=log: log.notes)
+        if not cancelled:
+            task.cancel()
+        wait_until(lambda ended=ended: ended and tasks_are_over())
+        seen["reruns"].append(ended[0] or log.notes[-1])
+
+
 def unload(seen):
     dock = explorer()
     dock.design_tab.transects.setValue(30)
@@ -177,7 +215,15 @@ def main():
 
     sys.excepthook = qgis.utils.showException = note  # QGIS's own would wait for a click
     try:
-        for step in (start, lack_scipy, explore, analyse, close_in_mid_run, unload):
+        for step in (
+            start,
+            lack_scipy,
+            explore,
+            analyse,
+            close_in_mid_run,
+            cancel_and_rerun,
+            unload,
+        ):
             step(seen)
     except Exception:
         seen["errors"].append(traceback.format_exc())

@@ -43,7 +43,7 @@ def dock(canvas):
     from qgis.PyQt import sip
     from support.desktop import tasks_are_over, wait_until
     from transecta.plugin.readers import read_region, read_survey
-    from transecta.ui.explorer import ExplorerDock
+    from transecta.ui.explorer.dock import ExplorerDock
 
     opened = []
     dock = ExplorerDock(canvas, read_survey, read_region, lambda *call: opened.append(call))

@@ -96,3 +96,7 @@ def test_unloading_at_work_leaves_nothing_behind(seen):
 
 def test_a_run_outlives_its_closed_dialog_and_a_collection(seen):
     assert seen["outlived_their_dialogs"] == ["areamean", "ess", "hurdlefit", "krige", "layout"]
+
+
+def test_a_layer_in_degrees_is_run_cancelled_and_rerun_fifty_times(seen):
+    assert seen["reruns"] == [True] * 50

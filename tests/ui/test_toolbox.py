@@ -70,9 +70,9 @@ def test_a_catalogue_goes_from_extraction_to_the_screen(qgis_app, tmp_path, monk
     extract_strings.extract(catalogue)  # keeps them
 
     monkeypatch.setattr(translation, "CATALOGUES", tmp_path)
-    assert translation.install_translator() is None
+    assert translation.install_translator(QgsApplication.locale()) is None
     subprocess.run([shutil.which("lrelease"), "-silent", catalogue], check=True)
-    translator = translation.install_translator()
+    translator = translation.install_translator(QgsApplication.locale())
     try:
         assert {text: translation.tr(text) for text in words} == words
         assert translation.tr("Cancel") == "Cancel"

@@ -14,6 +14,7 @@ from scipy.spatial.distance import cdist
 
 from ..covariance import make_kernel
 from ..errors import TransectaError
+from ..numerics.algebra import gram, matmul
 from ..numerics.dense import Cholesky
 from .bins import FEWEST_PAIRS
 from .correlogram import Classes, VariogramModel
@@ -140,9 +141,10 @@ class _VariogramErrors:
 
     def _traces(self, reach: float) -> np.ndarray:
         """tr(A_k A_l), tr(A_k A_l S) and tr(A_k S A_l S) for the spherical part, as (k, l, 3)."""
-        weighted = self._forms @ _spherical(self._distances / reach)
+        rows = self._forms.reshape(-1, len(self._distances))
+        weighted = matmul(rows, _spherical(self._distances / reach)).reshape(self._forms.shape)
         plain, forward, backward = (
             stack.reshape(-1, self._distances.size)
             for stack in (self._forms, weighted, weighted.transpose(0, 2, 1))
         )
-        return np.dstack([plain @ plain.T, plain @ forward.T, forward @ backward.T])
+        return np.dstack([gram(plain.T), matmul(plain, forward.T), matmul(forward, backward.T)])

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import TransectaError
+from ..numerics.algebra import orthonormal
 from ..survey import Survey
 from .pairs import standardised
 
@@ -26,7 +27,7 @@ def regress(survey: Survey) -> Regression:
     _require_testable(survey)
     measured = standardised(survey.measured())
     predictors = standardised(np.array(list(survey.covariates.values())))
-    basis, triangle = np.linalg.qr(predictors.T)
+    basis, triangle = orthonormal(predictors.T)
     for name, novelty in zip(survey.covariates, np.abs(triangle.diagonal())):
         if novelty < 1e-7 * np.sqrt(len(survey)):
             raise TransectaError(

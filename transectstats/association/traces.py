@@ -11,6 +11,7 @@ import math
 import numpy as np
 
 from ..covariance import Covariance
+from ..numerics.algebra import inner
 from ..progress import Progress, silent
 from ..sites import Sites
 from .pairs import PairSums, tiles
@@ -41,7 +42,7 @@ def theoretical_ess(
             else:
                 total[columns] += block.sum(axis=0)
             total[rows] += block.sum(axis=1)
-        entries += (1 + (rows != columns)) * float(np.vdot(*blocks))
+        entries += (1 + (rows != columns)) * inner(*blocks)
     return _ess(row_sums[0], row_sums[1], entries)
 
 

@@ -10,6 +10,7 @@ from scipy.linalg import lapack
 from scipy.spatial.distance import cdist
 
 from ..covariance import Covariance
+from ..numerics.algebra import gram, matmul
 from ..numerics.dense import JITTER, Cholesky
 from ..progress import Progress, silent
 from ..sites import Sites
@@ -120,14 +121,14 @@ class Criterion:
         """With kriging weights w, the variance moves by w' dR w - 2 w' dr."""
         away = cdist(targets, places).T
         white, ones = factor.whiten(self._correlation(away)), factor.whiten(np.ones(len(places)))
-        unexplained = 1 - ones @ white
+        unexplained = 1 - matmul(ones, white)
         multiplier = unexplained / (ones @ ones)
         variance = max(1 + JITTER - np.mean((white**2).sum(0) - unexplained * multiplier), JITTER)
 
         def gradient() -> np.ndarray:
             self._progress(0.0)
             weights = factor.solve_whitened(white + np.outer(ones, multiplier))
-            among = self._pull(weights @ weights.T, apart, places, places)
+            among = self._pull(gram(weights.T), apart, places, places)
             pull = among - self._pull(weights, away, places, targets)
             return 2 * self._count / (len(targets) * variance) * pull
 
@@ -155,4 +156,6 @@ class Criterion:
         rates = weights[new] * self._covariance.shape.slope(distances[new])
         rates /= np.maximum(distances[new], 1e-12) ** 2
         rates[distances[new] == 0] = 0
-        return self._share * (rates @ others - rates.sum(axis=1, keepdims=True) * places[new])
+        return self._share * (
+            matmul(rates, others) - rates.sum(axis=1, keepdims=True) * places[new]
+        )

@@ -11,6 +11,7 @@ import numpy as np
 from ..covariance import Covariance
 from ..ess.exact import sites_ess
 from ..kriging import Kriging
+from ..numerics.algebra import gram, matmul
 from ..numerics.dense import JITTER, Cholesky, NotPositiveDefinite
 from ..progress import Progress, portion, silent
 from ..sites import Sites
@@ -109,9 +110,9 @@ def _by_blocks(covariance: Covariance, sites: Sites, strict: bool, progress: Pro
         for earlier, their_panel, factor in done:
             progress((start / len(sites)) ** 3)
             row = len(their_panel)
-            left = covariance.between(earlier, block) - their_panel.T @ panel[:row]
+            left = covariance.between(earlier, block) - matmul(their_panel.T, panel[:row])
             panel[row : row + _BLOCK] = factor.whiten(left)
-        done.append((block, panel, Cholesky.stable(covariance.matrix(block) - panel.T @ panel)))
+        done.append((block, panel, Cholesky.stable(covariance.matrix(block) - gram(panel))))
         if strict and done[-1][2].jitter:
             raise NotPositiveDefinite
     return sum(factor.log_det for *_, factor in done) - len(sites) * math.log(covariance.sill)

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from ..errors import TransectaError
+from ..numerics.algebra import eigh
 
 # How far rounding, in a file of eight decimals say, may take a matrix from being a correlation.
 _ROUNDING = 1e-8
@@ -59,7 +60,7 @@ def matrix_ess(correlation: Any) -> float:
             "A correlation matrix is symmetric with ones on its diagonal, and this one is not. "
             "If it holds covariances, divide each by the two standard deviations."
         )
-    variances, directions = np.linalg.eigh(matrix)
+    variances, directions = eigh(matrix)
     if variances[0] < -_ROUNDING * len(matrix):
         raise TransectaError(
             f"The matrix has the negative eigenvalue {variances[0]:.3g}, so no samples can have "

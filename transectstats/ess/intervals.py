@@ -16,6 +16,7 @@ from ..fitting.search import FEWEST_SAMPLES, Problem, find_peaks, objective
 from ..fitting.space import Space
 from ..fitting.suitability import was_fitted_to
 from ..model import Estimate, Model
+from ..numerics.algebra import matmul
 from ..numerics.dense import JITTER, Cholesky
 from ..numerics.products import serial_product, spatial_product
 from ..numerics.vecchia import compact_groups
@@ -113,7 +114,7 @@ def _by_bootstrap(
     generator, start = np.random.default_rng(options.seed), space.vector(space.base)
     replicates = []
     for _, step in steps(range(options.replicates), progress):
-        likelihood = problem.likelihood_of(root @ generator.standard_normal(len(root)))
+        likelihood = problem.likelihood_of(matmul(root, generator.standard_normal(len(root))))
         peak = climb(objective(likelihood, space, step), space, start, _BOOTSTRAP_TOLERANCE)
         replicates.append(log_ess(peak.at))
     low, high = np.quantile(replicates, [(1 - options.level) / 2, (1 + options.level) / 2])

@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import TransectaError
 from ..fitting import FitOptions, fit
 from ..model import Model
+from ..numerics.algebra import eigh, matmul
 from ..numerics.solver import Solver, make_solver
 from ..progress import Progress, portion, silent, steps
 from ..survey import Survey
@@ -134,13 +135,13 @@ def _whitened_ones(solver: Solver, count: int, progress: Progress) -> np.ndarray
         image = solver.multiply(vector[:, None])[:, 0]
         diagonal.append(vector @ image)
         for _ in range(2):  # twice is enough to stay orthogonal
-            image -= (known @ image) @ known
+            image -= matmul(matmul(known, image), known)
         beside.append(np.linalg.norm(image))
         if beside[-1] < 1e-10 * diagonal[0]:
             break
         vector = image / beside[-1]
     tridiagonal = np.diag(diagonal) + np.diag(beside[:-1], -1)
-    strengths, axes = np.linalg.eigh(tridiagonal)
+    strengths, axes = eigh(tridiagonal)
     root = axes @ (axes[0] / np.sqrt(np.maximum(strengths, 1e-14 * strengths[-1]))) @ known
     length = np.sqrt(solver.solve(ones, portion(progress, 0.9, 1.0)).sum())
     return root * length / np.linalg.norm(root)

@@ -13,6 +13,7 @@ from scipy.spatial.distance import cdist
 
 from ..errors import TransectaError
 from ..grid import golden_lattice
+from ..numerics.algebra import matmul
 from ..records.lines import find_lines
 from ..records.pooling import Pools, pool_along_lines, pool_in_squares
 from ..survey import Survey
@@ -170,7 +171,7 @@ class Coverage:
 
         def smoothed(xy: np.ndarray, weights: np.ndarray) -> np.ndarray:
             squares = cdist(probes, xy, "sqeuclidean") / width**2
-            return np.exp(-np.minimum(squares, 400) / 2) @ weights
+            return matmul(np.exp(-np.minimum(squares, 400) / 2), weights)
 
         effort = smoothed(self.pools.survey.sites.xy[sampled], pooled[sampled])
         intensity = effort / smoothed(nodes, np.ones(len(nodes)))

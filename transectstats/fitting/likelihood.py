@@ -16,6 +16,7 @@ from scipy.linalg import blas
 
 from ..covariance import Covariance
 from ..covariance.packed import PackedCovariance, Separations, pack
+from ..numerics.algebra import gram, inner, matmul
 from ..numerics.dense import Cholesky
 from ..numerics.vecchia import Block
 from ..progress import Progress, silent
@@ -93,12 +94,16 @@ class Likelihood:
     def of_white_noise(self, covariance: Covariance) -> Evaluation:
         """The peak among pure nuggets. The values must be least-squares residuals."""
         count, width = self._columns.shape
-        gram = self._columns.T @ self._columns
-        nugget = float(gram[-1, -1] / (count - (width - 1 if self._restricted else 0)))
+        squares = gram(self._columns)
+        nugget = float(squares[-1, -1] / (count - (width - 1 if self._restricted else 0)))
         totals = _Totals(1, width)
-        totals.count, totals.log_det, totals.gram = count, count * math.log(nugget), gram / nugget
-        totals.traces[0], totals.quadratics[0] = count / nugget, gram / nugget**2
-        totals.scores, totals.scores_on_columns = gram / (2 * nugget**3), gram / nugget**2
+        totals.count, totals.log_det, totals.gram = (
+            count,
+            count * math.log(nugget),
+            squares / nugget,
+        )
+        totals.traces[0], totals.quadratics[0] = count / nugget, squares / nugget**2
+        totals.scores, totals.scores_on_columns = squares / (2 * nugget**3), squares / nugget**2
         return self._conclude(totals, replace(covariance, nugget=nugget))
 
     def _add(
@@ -115,7 +120,7 @@ class Likelihood:
         own = white[given:]
         totals.count += size - given
         totals.log_det += 2 * np.log(factor.lower.diagonal()[given:]).sum()
-        totals.gram += own.T @ own
+        totals.gram += gram(own)
         if not names:
             return
 
@@ -134,19 +139,19 @@ class Likelihood:
                 continue
             change = packed.derivative(name)
             on_diagonal = precision[pairs.diagonal] @ change[pairs.diagonal]
-            totals.traces[place] += 2 * (precision @ change) - on_diagonal
+            totals.traces[place] += 2 * inner(precision, change) - on_diagonal
             moved[place] = [blas.dspmv(size, 1.0, change, column, lower=True) for column in parts.T]
 
         scores = factor.whiten(moved.reshape(-1, size).T)[given:]
         scores = scores.reshape(size - given, len(names), -1)
         of_variance = scores[:, :, :width].reshape(size - given, -1)
         totals.quadratics += moved[:, :width] @ parts[:, :width]
-        totals.scores += of_variance.T @ of_variance / 2
-        totals.scores_on_columns += of_variance.T @ own
+        totals.scores += gram(of_variance) / 2
+        totals.scores_on_columns += matmul(of_variance.T, own)
         if given:
             of_mean = scores[:, :, width:].reshape(size - given, -1)
             totals.quadratics += 2 * moved[:, width:] @ parts[:, :width]
-            totals.scores += of_mean.T @ of_mean
+            totals.scores += gram(of_mean)
 
     def _conclude(self, totals: _Totals, covariance: Covariance) -> Evaluation:
         trend = Cholesky(totals.gram[:-1, :-1])

@@ -14,6 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from ..errors import TransectaError
+from ..numerics.algebra import inner
 from ..numerics.dense import Cholesky
 from ..numerics.frontal import Pattern, SparseCholesky, Tick
 from .field import Elements, FieldPrior
@@ -136,7 +137,7 @@ class SampleRoute:
             by_range = np.hstack([projector @ prior.in_space_slope(reach) for reach in reaches])
             by_range *= self._between_samples(prior.in_time)
             by_rho = in_space * self._between_samples(prior.in_time_slope)
-            return np.array([np.vdot(both, by_range), np.vdot(both, by_rho)])
+            return np.array([inner(both, by_range), inner(both, by_rho)])
 
         def condition(weights: np.ndarray) -> Conditioned:
             tick()

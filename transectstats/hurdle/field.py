@@ -12,6 +12,7 @@ import math
 import numpy as np
 from scipy import sparse
 
+from ..numerics.algebra import matmul
 from ..numerics.frontal import Pattern, SparseCholesky, Tick
 from .mesh import Mesh
 
@@ -107,4 +108,6 @@ class FieldPrior:
 
     def _over_time(self, matrix: np.ndarray, values: np.ndarray) -> np.ndarray:
         stacked = values.reshape(self.nodes, self.periods, -1)
-        return (matrix @ stacked).reshape(self.nodes * self.periods, -1)
+        by_period = stacked.transpose(1, 0, 2).reshape(self.periods, -1)
+        mixed = matmul(matrix, by_period).reshape(self.periods, self.nodes, -1)
+        return mixed.transpose(1, 0, 2).reshape(self.nodes * self.periods, -1)

@@ -14,6 +14,7 @@ from typing import Callable
 import numpy as np
 
 from ..errors import TransectaError
+from ..numerics.algebra import matmul
 from ..numerics.dense import Cholesky
 from ..numerics.frontal import Tick
 from .effects import Effect
@@ -46,7 +47,7 @@ class _Curvature:
             for field, condition in zip(laplace.latent.fields, laplace.conditioners)
         ]
         self.shrunk_design = self._shrink_by_fields(self.weights[:, None] * design)
-        self.precision = Cholesky(np.eye(design.shape[1]) + design.T @ self.shrunk_design)
+        self.precision = Cholesky(np.eye(design.shape[1]) + matmul(design.T, self.shrunk_design))
         self.log_det = self.precision.log_det + sum(field.log_det for _, field in self.fields)
 
     def _shrink_by_fields(self, right: np.ndarray) -> np.ndarray:
@@ -55,7 +56,7 @@ class _Curvature:
     def shrink(self, right: np.ndarray) -> np.ndarray:
         """(I + W K)^-1 times a vector or matrix."""
         shrunk = self._shrink_by_fields(right.reshape(len(right), -1))
-        shrunk -= self.shrunk_design @ self.precision.solve(self._design.T @ shrunk)
+        shrunk -= matmul(self.shrunk_design, self.precision.solve(matmul(self._design.T, shrunk)))
         return shrunk.reshape(right.shape)
 
 
@@ -107,7 +108,7 @@ class Laplace:
     def _times(self, vector: np.ndarray) -> np.ndarray:
         """K times a vector."""
         fields = [self._field_times(i, vector[:, None]) for i in range(len(self.priors))]
-        return self.design @ (vector @ self.design) + np.vstack(fields)[:, 0]
+        return matmul(self.design, matmul(vector, self.design)) + np.vstack(fields)[:, 0]
 
     def _leap_from(self, start: np.ndarray) -> None:
         """Step from another mode, for which no ``alpha`` is known, and go on with its weights."""
@@ -192,11 +193,11 @@ class Laplace:
         coefficients = random.standard_normal((self.design.shape[1], pairs))
         fields = [prior.draw(pairs, random) for prior in self.priors]
         eta = np.vstack([self._at_rows(i, field) for i, field in enumerate(fields)])
-        eta += self.design @ coefficients
+        eta += matmul(self.design, coefficients)
         root = np.sqrt(self.weights)[:, None]
         pull = self._curvature.shrink(root * (root * eta + random.standard_normal(eta.shape)))
         alphas = np.column_stack([self.alpha + self._alpha_shift, -pull])
-        moves = [self.design.T @ alphas]
+        moves = [matmul(self.design.T, alphas)]
         moves += [prior.times(self._at_nodes(i, alphas)) for i, prior in enumerate(self.priors)]
         return [
             move[:, :1] + np.hstack([move[:, 1:] + free, -move[:, 1:] - free])
@@ -213,7 +214,7 @@ class Laplace:
         left = np.column_stack([self.alpha / 2 + self._alpha_shift, self._whitened / 2])
         right = np.column_stack([self.alpha, self._whitened])
 
-        by_entry = left @ (right.T @ design) + right @ (left.T @ design)
+        by_entry = matmul(left, matmul(right.T, design)) + matmul(right, matmul(left.T, design))
         by_entry = (by_entry - self._curvature.shrunk_design) * design
         for index, effect in enumerate(latent.effects):
             self._add_loading_slopes(slopes, effect, by_entry[:, latent.owner == index].sum(axis=1))

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from ..choices import DEFAULT_DRAWS, DEFAULT_SEED, FEWEST_DRAWS, MOST_DRAWS
 from ..errors import TransectaError
+from ..numerics.algebra import matmul
 from ..progress import Progress, silent
 from .draws import PartDraws, draw_parts
 from .effects import Rows
@@ -146,7 +147,7 @@ def _linear_predictor(
     eta = projector @ draws.field[period % len(draws.field)]
     field = eta.mean(axis=1)
     basis = np.hstack([effect.basis(rows) for effect in draws.effects])
-    eta += np.clip(basis, -1e6, 1e6).astype(np.float32) @ draws.coefficients
+    eta += matmul(np.clip(basis, -1e6, 1e6).astype(np.float32), draws.coefficients)
     return eta, field
 
 

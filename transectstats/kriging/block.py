@@ -12,6 +12,7 @@ from scipy.special import ndtri
 from ..choices import DEFAULT_SEED
 from ..covariance import Covariance
 from ..errors import TransectaError
+from ..numerics.algebra import matmul
 from ..numerics.products import direct_spatial_sums, serial_product, spatial_product
 from ..numerics.vecchia import coarse_to_fine
 from ..progress import Progress, portion, silent
@@ -137,7 +138,7 @@ def _higher_orders(
     variance, power = 0.0, correlation.copy()
     for order in range(2, _HERMITE_TERMS):
         power *= correlation
-        variance += pair_share * terms[order, chosen] @ power @ terms[order, chosen]
+        variance += pair_share * terms[order, chosen] @ matmul(power, terms[order, chosen])
         variance += np.mean(terms[order] ** 2 * signal**order) / len(nodes)
     return max(float(variance), 0.0)
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..errors import TransectaError
+from ..numerics.algebra import matmul, orthonormal, solve
 from ..numerics.dense import Cholesky
 from ..progress import Progress, steps
 from ..sites import Sites
@@ -34,7 +35,7 @@ def predict_held_out(
 
 def _require_estimable(design: np.ndarray, fold: np.ndarray) -> None:
     """A fold with a leverage of one is all that the survey knows about some trend term."""
-    directions = np.linalg.qr(design)[0]
+    directions = orthonormal(design)[0]
     suspects = np.flatnonzero(np.bincount(fold, (directions**2).sum(axis=1)) > 1 - 1e-8)
     if any(np.linalg.norm(directions[fold == code], 2) > 1 - 1e-8 for code in suspects):
         raise TransectaError(
@@ -59,7 +60,7 @@ def _shared(kriging: Kriging, sites: Sites, held: np.ndarray, excluded: np.ndarr
 
 def _point_weights(inverse: np.ndarray, right: np.ndarray, held: np.ndarray) -> np.ndarray:
     """For each column, the solution of the system that lacks its own held sample."""
-    solved = inverse @ right
+    solved = matmul(inverse, right)
     return solved - inverse[:, held] * (solved[held, np.arange(len(held))] / inverse[held, held])
 
 
@@ -70,7 +71,7 @@ def _from_all(
     sites, design, count = kriging.survey.sites, kriging.basis.matrix, len(fold)
     # The inverse of the kriging matrix with its border of trend terms.
     border = kriging.trend.weights @ kriging.trend.covariance
-    core = kriging.factor.inverse() - border @ kriging.trend.weights.T
+    core = kriging.factor.inverse() - matmul(border, kriging.trend.weights.T)
     inverse = np.block([[core, border], [border.T, -kriging.trend.covariance]])
 
     folds = _folds(fold)
@@ -85,13 +86,10 @@ def _from_all(
         if by_point:
             weights = _point_weights(inverse, right, held)
         else:
-            weights = inverse @ right
-            weights -= inverse[:, held] @ np.linalg.solve(
-                inverse[np.ix_(held, held)], weights[held]
-            )
-        mean[held] = (
-            design[held] @ kriging.trend.coefficients
-            + kriging.equations.residuals @ weights[:count]
+            weights = matmul(inverse, right)
+            weights -= matmul(inverse[:, held], solve(inverse[np.ix_(held, held)], weights[held]))
+        mean[held] = design[held] @ kriging.trend.coefficients + matmul(
+            kriging.equations.residuals, weights[:count]
         )
         variance[held] = kriging.model.covariance.sill - (weights * right).sum(axis=0)
     return mean, variance
@@ -110,8 +108,10 @@ def _locally_by_point(kriging: Kriging, progress: Progress) -> tuple[np.ndarray,
             weights = _point_weights(
                 Cholesky.stable(covariance.matrix(local)).inverse(), right, held
             )
-            mean[targets] += kriging.equations.residuals[members] @ weights
-            from_trend = kriging.trend.variance_of(design[targets] - weights.T @ design[members])
+            mean[targets] += matmul(kriging.equations.residuals[members], weights)
+            from_trend = kriging.trend.variance_of(
+                design[targets] - matmul(weights.T, design[members])
+            )
             variance[targets] = covariance.sill - (weights * right).sum(axis=0) + from_trend
             done += len(targets)
     return mean, variance

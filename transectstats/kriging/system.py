@@ -12,6 +12,7 @@ from scipy.linalg import blas
 from scipy.spatial import cKDTree
 
 from ..covariance import Covariance
+from ..numerics.algebra import gram, matmul
 from ..numerics.dense import Cholesky
 from ..numerics.solver import TrendFit
 from ..progress import Progress, silent
@@ -97,7 +98,7 @@ class System:
     def signal_covariance(self, xy: np.ndarray, design: np.ndarray) -> np.ndarray:
         """The covariance of the errors in trend plus spatial part, between all the targets."""
         _, white, unmet = self._terms(xy, None, design, is_single=False)
-        explained = self._covariance.sill * (white @ white.T)
+        explained = self._covariance.sill * gram(white.T)
         return (
             self._covariance.spatial(xy, xy) - explained + unmet @ self._trend.covariance @ unmet.T
         )
@@ -120,7 +121,7 @@ class System:
             shared = target_covariance(
                 self._covariance, xy[part], times and times.take(part), self._sites
             )
-            projected[part] = shared @ self._dual
+            projected[part] = matmul(shared, self._dual)
             np.multiply(shared, 1 / self._covariance.sill, out=correlation[part])
             correlation[part] += _TINY
 

@@ -12,6 +12,7 @@ from typing import Callable
 import numpy as np
 from scipy.linalg import blas
 
+from .algebra import matmul
 from .dense import Cholesky
 
 Tick = Callable[[], None]
@@ -88,10 +89,11 @@ class SparseCholesky:
         steps = list(zip(self._pattern.panels, self._factors))
         self._tick()
         for panel, (_, below) in steps:
-            result[panel.rest] -= below @ result[panel.own]
+            result[panel.rest] -= matmul(below, result[panel.own])
         self._tick()
         for panel, (inverse, below) in reversed(steps):
-            result[panel.own] = inverse @ result[panel.own] - below.T @ result[panel.rest]
+            from_rest = matmul(below.T, result[panel.rest])
+            result[panel.own] = matmul(inverse, result[panel.own]) - from_rest
         return result
 
     def selected_inverse(self) -> np.ndarray:

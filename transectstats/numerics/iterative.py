@@ -16,6 +16,7 @@ from ..covariance import Covariance
 from ..errors import TransectaError
 from ..progress import Progress, portion, silent
 from ..sites import Sites
+from .algebra import matmul
 from .dense import Cholesky
 from .products import covariance_product, direct_spatial_sums, serial_product
 from .vecchia import plan_blocks
@@ -120,5 +121,5 @@ class IterativeSolver:
         largest = np.maximum(np.abs(residual).max(axis=0), 1e-300)
         single, result = (residual / largest).astype(np.float32), np.zeros_like(residual)
         for members, rows in self._whiteners:
-            result[members] += rows.T @ (rows @ single.take(members, axis=0))
+            result[members] += matmul(rows.T, matmul(rows, single.take(members, axis=0)))
         return result * (largest / self._covariance.sill)

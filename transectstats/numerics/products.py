@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Callable
 
 import numpy as np
@@ -11,6 +12,7 @@ from scipy.linalg import solve_banded
 from ..covariance import Covariance
 from ..progress import Progress, silent
 from ..sites import Sites
+from .algebra import matmul
 from .fast_sums import KernelSums
 
 Product = Callable[[np.ndarray], np.ndarray]  # of (n, columns) arrays
@@ -30,7 +32,7 @@ def direct_spatial_sums(
     rows, sums = max(_ENTRIES_AT_ONCE // len(sources), 1), []
     for first in range(0, len(targets), rows):
         progress(first / len(targets))
-        sums.append(covariance.spatial(targets[first : first + rows], sources) @ weights)
+        sums.append(matmul(covariance.spatial(targets[first : first + rows], sources), weights))
     return np.concatenate(sums)
 
 
@@ -41,7 +43,7 @@ def spatial_product(
     if not covariance.partial_sill:
         return np.zeros_like
     if len(xy) <= _MOST_DIRECT_POINTS:
-        return covariance.spatial(xy, xy).dot
+        return partial(matmul, covariance.spatial(xy, xy))
     sums = KernelSums(covariance.shape, covariance.reduced(xy - xy[0]), refinement, progress)
     return lambda weights: covariance.partial_sill * sums(weights)
 

@@ -11,6 +11,7 @@ from ..covariance import Covariance
 from ..errors import TransectaError
 from ..progress import Progress, silent
 from ..sites import Sites
+from .algebra import matmul
 from .dense import Cholesky
 from .exactness import is_exact
 from .iterative import IterativeSolver
@@ -26,7 +27,7 @@ class ExactSolver:
         self.warnings = self.factor.warnings
 
     def multiply(self, weights: np.ndarray) -> np.ndarray:
-        return self.factor.lower @ (self.factor.lower.T @ weights)
+        return matmul(self.factor.lower, matmul(self.factor.lower.T, weights))
 
     def solve(
         self, right: np.ndarray, progress: Progress = silent, tolerance: float = 0.0

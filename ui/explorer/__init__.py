@@ -1,5 +1,1 @@
-"""The Survey explorer dock. Importing it loads numpy and scipy, so it waits for the first click."""
-
-from .dock import ExplorerDock
-
-__all__ = ["ExplorerDock"]
+"""The Survey explorer. Its dock loads numpy and scipy, so that waits for the first click."""

@@ -8,11 +8,11 @@ from qgis.core import QgsMapLayer, QgsProject
 from qgis.gui import QgsDockWidget, QgsMapCanvas, QgsScrollArea
 from qgis.PyQt.QtWidgets import QFrame, QTabWidget, QWidget
 
+from ..dialogs import ask_for_file
 from ..translation import tr
 from .analysis import model_file
 from .design_tab import DesignTab
 from .model_tab import ModelTab
-from .widgets import ask_for_file
 from .worker import Reader
 
 

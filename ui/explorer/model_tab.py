@@ -20,13 +20,14 @@ from ...transectstats import Model, Survey, choices, save_model
 from ...transectstats.errors import TransectaError, as_refusals
 from ...transectstats.ess import sites_ess
 from ...transectstats.wording import sample_count
+from ..dialogs import ask_for_file
 from ..translation import tr
 from .analysis import Explored, Fitted, explore_layer, fit_layer
 from .charts import SurveyCharts
 from .editor import CovarianceEditor
 from .picker import SurveyPicker
 from .status import Activity, Answer
-from .widgets import add_labelled, ask_for_file, choice_box, soon
+from .widgets import add_labelled, choice_box, soon
 from .worker import Reader, Run, Worker
 
 

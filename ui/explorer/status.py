@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from qgis.PyQt.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QVBoxLayout, QWidget
 
 from ..translation import tr
 from .widgets import text_label
-from .worker import Worker
+
+if TYPE_CHECKING:
+    from .worker import Worker
 
 _WARNING_STYLE = "background: #fff4e5; color: #1c2730; border-left: 3px solid #d55e00; padding: 3px"
 

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Callable
 
-from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QLocale, QObject, Qt, QTimer
 from qgis.PyQt.QtGui import QDoubleValidator, QValidator
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QDoubleSpinBox,
-    QFileDialog,
     QGridLayout,
     QLabel,
     QSizePolicy,
@@ -88,16 +85,6 @@ def text_label() -> QLabel:
     label.setWordWrap(True)
     label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     return label
-
-
-def ask_for_file(parent: QWidget, title: str, kind: str, suffix: str) -> Path | None:
-    """Where to save. The dialog adds the suffix, and asks before it replaces a file."""
-    dialog = QFileDialog(parent, title, QgsProject.instance().homePath(), f"{kind} (*.{suffix})")
-    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.setDefaultSuffix(suffix)
-    path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
-    dialog.deleteLater()
-    return path
 
 
 def soon(parent: QObject, action: Callable[[], None]) -> QTimer:
