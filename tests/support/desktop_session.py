@@ -6,14 +6,23 @@ import json
 import os
 import sys
 import traceback
+from pathlib import Path
+from types import SimpleNamespace
 
 import qgis.utils
-from qgis.core import QgsApplication, QgsProcessingAlgRunnerTask, QgsProcessingContext, QgsProject
+from qgis.core import (
+    QgsApplication,
+    QgsMapLayer,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProject,
+)
 from qgis.gui import QgsProcessingAlgorithmDialogBase, QgsRubberBand
 from qgis.PyQt.QtCore import QThreadPool, QTimer
+from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAction, QDialogButtonBox, QDockWidget
 
-from support.desktop import KELP, KELP_AREA, answer, click, fit, save_as, tasks_are_over, wait_until
+from support.desktop import answer, click, fit, save_as, tasks_are_over, wait_until
 
 iface, project = qgis.utils.iface, QgsProject.instance()
 registry = QgsApplication.processingRegistry()
@@ -115,20 +124,7 @@ def close_in_mid_run(seen):
     """As the toolbox does it: ``exec``, and no reference kept."""
     from qgis import processing
 
-    survey = {**KELP, "INPUT": KELP["INPUT"] + "|subset=transect <= 12"}
-    runs = {
-        "areamean": {**survey, "AREA": KELP_AREA},
-        "ess": survey,
-        "hurdlefit": {"INPUT": survey["INPUT"], "FIELD": "density", "MESH_NODES": 100},
-        "krige": survey,
-        "layout": {
-            "AREA": KELP_AREA,
-            "PRACTICAL_RANGE": 200,
-            "TRANSECTS": 8,
-            "STATIONS": 12,
-            "SPACING": 10,
-        },
-    }
+    from support.recipes import ALL, Scene, files, parameters
 
     def run_and_close():
         dialog = open_dialog()
@@ -136,11 +132,16 @@ def close_in_mid_run(seen):
         dialog.close()
 
     seen["outlived_their_dialogs"] = []
-    for name, parameters in runs.items():
-        report = os.path.abspath(f"{name}.html")
-        dialog = processing.createAlgorithmDialog(
-            f"transecta:{name}", {**parameters, "OUTPUT_REPORT": report}
-        )
+    for name in sorted(set(ALL) - {"fieldpack"}):  # which holds the main thread until it is done
+        folder = Path(name).resolve()
+        folder.mkdir()
+        outputs = files(name, folder, slow=False)
+        given = {
+            key: project.addMapLayer(value).id() if isinstance(value, QgsMapLayer) else value
+            for key, value in parameters(name, Scene()).items()
+        }
+        report = {"OUTPUT_REPORT": str(folder / "report.html")}
+        dialog = processing.createAlgorithmDialog(f"transecta:{name}", given | outputs | report)
         QTimer.singleShot(0, run_and_close)
         dialog.show()
         dialog.exec()
@@ -148,7 +149,7 @@ def close_in_mid_run(seen):
         assert not tasks_are_over()
         gc.collect()
         wait_until(tasks_are_over)
-        seen["outlived_their_dialogs"] += [name] * os.path.exists(report)
+        seen["outlived_their_dialogs"] += [name] * any(folder.iterdir())
 
 
 def cancel_and_rerun(seen):
@@ -162,31 +163,35 @@ def cancel_and_rerun(seen):
     pool = manager.threadPool() if hasattr(manager, "threadPool") else QThreadPool.globalInstance()
     pool.setExpiryTimeout(1)
     pool.setMaxThreadCount(4)
-    algorithm, runs = registry.algorithmById("transecta:krige"), []
 
-    def begin(layer):
-        context, log, ended = QgsProcessingContext(), Log(), []
+    def begin(layer, cell):
+        context, log = QgsProcessingContext(), Log()
         context.setProject(project)
-        given = {"INPUT": layer, "FIELD": "v", "KERNEL": "exponential", "CELL_SIZE": 200}
-        given |= {"OUTPUT": "TEMPORARY_OUTPUT", "OUTPUT_SE": "TEMPORARY_OUTPUT"}
-        task = QgsProcessingAlgRunnerTask(algorithm, given, context, log)
-        task.executed.connect(lambda succeeded, results: ended.append(succeeded))
+        given = {"INPUT": layer, "FIELD": "v", "CELL_SIZE": cell, "OUTPUT": "TEMPORARY_OUTPUT"}
+        task = QgsProcessingAlgRunnerTask(
+            registry.algorithmById("transecta:krige"), given, context, log
+        )
+        run = SimpleNamespace(cancel=log.cancel, outcome=None, context=context)
+        task.executed.connect(lambda well, _: setattr(run, "outcome", well or log.notes))
         manager.addTask(task)
-        runs.append((context, log, layer))
-        return task, log, ended
+        wait_until(lambda: log.progress() or run.outcome)  # by when it has its working CRS
+        return run
+
+    def finish(run):
+        return wait_until(lambda: run.outcome)
 
     seen["reruns"] = []
     for number in range(50):
         xy = np.array([number, 60]) + random.uniform(0, 0.05, (60, 2))
         layer = point_layer(xy, "EPSG:4326", v=np.sin(100 * xy[:, 0]) + random.normal(size=60))
-        task, log, cancelled = begin(layer)
-        wait_until(lambda log=log: log.notes)  # it has named its working CRS
-        _, log, ended = begin(layer)
-        wait_until(lambda log=log: log.notes)
-        if not cancelled:
-            task.cancel()
-        wait_until(lambda ended=ended: ended and tasks_are_over())
-        seen["reruns"].append(ended[0] or log.notes[-1])
+        # The first run's thread ends while a second still holds their CRS.
+        first, second = begin(layer, 3), begin(layer, 3)
+        first.cancel()
+        finish(first)
+        QTest.qWait(30)
+        seen["reruns"].append(finish(begin(layer, 200)))
+        second.cancel()
+        finish(second)
 
 
 def unload(seen):

@@ -8,6 +8,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from support.recipes import ALL
 
 from scripts.package import build
 
@@ -40,7 +41,7 @@ def seen(tmp_path_factory):
         **os.environ,
         # QGIS takes its library from the first python3 on PATH, which must be its own.
         "PATH": f"{Path(program).parent}{os.pathsep}{os.environ['PATH']}",
-        "PYTHONPATH": str(Path(__file__).resolve().parents[1]),
+        "PYTHONPATH": os.pathsep.join(map(str, list(Path(__file__).resolve().parents)[1:3])),
         "QT_QPA_PLATFORM": "xcb",
     }
     environment.pop("QGIS_CUSTOM_CONFIG_PATH", None)
@@ -95,7 +96,7 @@ def test_unloading_at_work_leaves_nothing_behind(seen):
 
 
 def test_a_run_outlives_its_closed_dialog_and_a_collection(seen):
-    assert seen["outlived_their_dialogs"] == ["areamean", "ess", "hurdlefit", "krige", "layout"]
+    assert seen["outlived_their_dialogs"] == [name for name in ALL if name != "fieldpack"]
 
 
 def test_a_layer_in_degrees_is_run_cancelled_and_rerun_fifty_times(seen):
