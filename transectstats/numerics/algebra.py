@@ -45,7 +45,8 @@ def gram(columns: np.ndarray) -> np.ndarray:
 
 def eigh(symmetric: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Eigenvalues in rising order, and their vectors as columns, from the lower triangle."""
-    return linalg.eigh(symmetric, check_finite=False, driver="evd")
+    # scipy's fastest driver asks for too little workspace on a single number.
+    return linalg.eigh(symmetric, check_finite=False, driver="evd" if len(symmetric) > 1 else "ev")
 
 
 def orthonormal(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
