@@ -24,6 +24,7 @@ from .forms.form import Form
 from .job import Job
 
 GROUPS = {
+    "records": tr("0 From field records"),
     "model": tr("1 Explore and fit"),
     "infer": tr("2 Sample size and tests"),
     "map": tr("3 Map and estimate"),

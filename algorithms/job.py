@@ -84,6 +84,12 @@ class Job:
             value = value.value(self.context.expressionContext())[0]
         return not (_is_empty(value) and _is_empty(definition.defaultValue()))
 
+    def assume(self, name: str, value: Any) -> None:
+        """Fill in a parameter that this algorithm has and the user left empty, and say so."""
+        if self.algorithm.parameterDefinition(name) is not None and not self.given(name):
+            self.parameters = {**self.parameters, name: value}
+            self.info(f"{self.label(name)} was left empty, so {value!r} is used.")
+
     def read(self, getter: str, name: str, *arguments: Any) -> Any:
         """The value from ``parameterAs<getter>``, for kinds with no method below."""
         method = getattr(self.algorithm, f"parameterAs{getter}")

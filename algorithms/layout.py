@@ -21,7 +21,9 @@ if TYPE_CHECKING:
     from ..transectstats.design.rules import Rules
 
 _DEFAULT_TRANSECTS = 10
-_NEED_AN_AREA = ("BASELINE", "EXCLUSIONS", "EXISTING", "TARGET_ESS", "TARGET_SE")
+_TARGETS = ("TARGET_ESS", "TARGET_SE")
+_SPACINGS = ("LINE_SPACING", "LINE_SPACING_FIELD")
+_NEED_AN_AREA = ("BASELINE", "EXCLUSIONS", "EXISTING", *_TARGETS, *_SPACINGS)
 
 
 class LayOutTransects(Algorithm):
@@ -124,10 +126,14 @@ def _rules(job: Job, north: float, unset_bearing: float | None = None) -> Rules:
     from ..transectstats.design.rules import Rules
 
     bearing = job.number("BEARING") if job.given("BEARING") else unset_bearing
+    pattern = job.choice("PATTERN")
+    if any(map(job.given, _SPACINGS)) and not pattern.startswith("systematic"):
+        pattern = "systematic_parallel"
+        job.info(f"Lines a given distance apart are laid as {pattern}.")
     return Rules(
         job.integer("STATIONS"),
         job.number("SPACING"),
-        job.choice("PATTERN"),
+        pattern,
         job.choice("CRITERION"),
         job.choice("OPTIMISER"),
         job.number("MAX_TURN"),
@@ -154,6 +160,12 @@ def _require_single(job: Job) -> None:
 
 def _plan_area(job: Job, campaign: Campaign, covariance: Covariance) -> Plan:
     progress = portion(job.progress, 0.05, 0.9)
+    if campaign.region.fixed_effort:
+        if any(map(job.given, ("TRANSECTS", *_TARGETS))):
+            job.warn(
+                [tr("The distance between lines decides the effort, not the count or target.")]
+            )
+        return campaign.plan(covariance, 1, progress)
     targets = [job.number("TARGET_ESS")] if job.given("TARGET_ESS") else []
     if job.given("TARGET_SE"):
         targets.append(_ess_for_error(job, covariance.sill))

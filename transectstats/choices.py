@@ -25,6 +25,11 @@ ROUTES = ("auto", "exact", "approximate")
 INTERVALS = ("profile", "bootstrap", "block", "none")
 ESTIMATORS = ("classical", "robust")
 
+COMBINATIONS = ("none", "sum", "mean")
+COORDINATE_UNITS = ("crs", "km")
+METRES_A_UNIT = {"m": 1.0, "cm": 0.01, "ft": 0.3048, "km": 1000.0}
+MATCHINGS = ("auto", "place")
+
 SERIAL_TREATMENTS = ("nearest", "filter")
 SERIAL_AT_TARGET = ("auto", *SERIAL_TREATMENTS)
 BOUNDS = ("auto", "none", "nonnegative", "percent", "share")

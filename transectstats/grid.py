@@ -10,6 +10,7 @@ from typing import Callable
 import numpy as np
 
 from .errors import TransectaError
+from .records.fixes import VERY_FAR, strays
 
 Bounds = tuple[float, float, float, float]  # west, south, east, north
 
@@ -24,6 +25,7 @@ _NO_AREA = "The extent has no area. Give one with a width and a height."
 
 def bounds_around(xy: np.ndarray) -> Bounds:
     """The points' bounding box with a margin, which gives a straight transect some width."""
+    xy = xy[~strays(xy, factor=VERY_FAR)]
     margin = _MARGIN * float(np.ptp(xy, axis=0).max()) or 1.0
     (west, south), (east, north) = xy.min(axis=0) - margin, xy.max(axis=0) + margin
     return float(west), float(south), float(east), float(north)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from .errors import TransectaError
+from .records.traps import SIGHTINGS_REMEDY
 from .sites import Sites
 
 FEWEST_TO_EXPLORE = 4
@@ -60,7 +61,7 @@ class Survey:
         if np.ptp(values) <= 1e-13 * np.abs(values).max() or np.ptp(values) < 1e-100:
             raise TransectaError(
                 f"{self.name!r} is constant ({values[0]:g}), so it has no correlation to estimate. "
-                "Choose a field that varies."
+                "Choose a field that varies." + f" {SIGHTINGS_REMEDY}" * bool(values[0] == 1)
             )
         if not np.ptp(self.sites.xy, axis=0).any():
             raise TransectaError(

@@ -1,4 +1,4 @@
-"""Which fields of a layer are likely to hold the value, the order and the transect."""
+"""Which fields of a layer are likely to hold the value, the order, the transect and the place."""
 
 from __future__ import annotations
 
@@ -16,7 +16,13 @@ _TRANSECT = ("transect", "transecto", "transekt", "line", "leg", "track", "radia
 _BOOKKEEPING = (
     *("fid", "objectid", "id", "x", "y", "lon", "long", "longitude", "lat", "latitude", "easting"),
     *("northing", "year", "month", "day", "date", "sample", "site", "stratum", "bearing", "effort"),
+    *("along", "length", "area"),
 )
+_AXES = (
+    ("lon|long|lng|longitude|longitud", "lat|latitude|latitud"),
+    ("x|east|easting", "y|north|northing"),
+)
+_COORDINATE = "(decimal|gps|start|utm)?({})(m|dd|deg|pos|coord|start|utm|wgs84)?"
 _FILLERS = re.compile(r"(id|no|nr|num|number|name|label|code|utc|gmt)?")
 
 
@@ -31,6 +37,23 @@ def likely_fields(fields: QgsFields) -> dict[str, str]:
         "ORDER_FIELD": _named(names, _ORDER),
         "TRANSECT_FIELD": _named(names, _TRANSECT),
     }
+
+
+def likely_coordinates(names: Sequence[str]) -> tuple[str, str]:
+    """The fields of x and y, or two empty strings."""
+    letters = [re.sub(r"[\W_]", "", name.lower()) for name in names]
+    for axes in _AXES:
+        x, y = (
+            next((n for n, plain in zip(names, letters) if re.fullmatch(axis, plain)), "")
+            for axis in (_COORDINATE.format(words) for words in axes)
+        )
+        if x and y:
+            return x, y
+    return "", ""
+
+
+def is_longitude(name: str) -> bool:
+    return bool(re.search(rf"(?<![a-z])({_AXES[0][0]})(?![a-z])|longitude", name.lower()))
 
 
 def _named(names: Sequence[str], words: Sequence[str]) -> str:

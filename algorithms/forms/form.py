@@ -20,6 +20,7 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterString,
 )
 
 from ...ui.translation import tr
@@ -129,6 +130,9 @@ class Form:
             usesStaticStrings=True,
         )
         self.add(parameter, help, advanced)
+
+    def text(self, name: str, label: str, help: str, advanced: bool = False) -> None:
+        self.add(QgsProcessingParameterString(name, label, optional=True), help, advanced)
 
     def flag(
         self,

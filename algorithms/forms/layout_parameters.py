@@ -41,6 +41,19 @@ def add_effort(form: Form) -> None:
         integer=True,
     )
     form.number(
+        "LINE_SPACING",
+        tr("Distance between lines (m)"),
+        tr("In place of a number of transects: lays systematic lines this far apart."),
+        minimum=0,
+    )
+    form.field(
+        "LINE_SPACING_FIELD",
+        tr("Distance between lines, by polygon"),
+        tr("The field that gives that distance for each stratum, in metres."),
+        layer="AREA",
+        optional=True,
+    )
+    form.number(
         "STATIONS",
         tr("Stations on each transect"),
         tr("A layout can have up to 4,000 stations in all."),

@@ -74,6 +74,14 @@ class Frame:
             return np.full(xy.shape, np.nan)
         return self._transform(xy, self.crs, lasting_crs("EPSG:4326"))
 
+    def true_north(self, xy: np.ndarray) -> np.ndarray:
+        """Its bearing from the y axis at working coordinates, in degrees; 0 with no CRS."""
+        if not is_defined(self.crs):
+            return np.zeros(len(xy))
+        southward = self.lonlat(xy) - (0, 1e-5)
+        step = xy - self.to_metres(southward, lasting_crs("EPSG:4326"))
+        return np.degrees(np.arctan2(*step.T))
+
     def _transform(
         self,
         xy: np.ndarray,

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Callable
 
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsExpression,
+    QgsExpressionContext,
     QgsFeature,
     QgsFeatureRequest,
     QgsPointXY,
@@ -19,6 +21,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...transectstats.errors import TransectaError
+from ...transectstats.records.fixes import without_lost_fixes
 from ...transectstats.records.intake import MOST_POINTS, make_survey, require_size
 from ...transectstats.survey import Survey
 from ..job import Job
@@ -26,6 +29,7 @@ from .bulk import read_columns
 from .frame import Frame
 
 _NOWHERE = QgsPointXY(math.nan, math.nan)
+_TEXT_REMEDY = " Plain numbers in a text file can also be loaded by Add Delimited Text Layer."
 _BATCH = 1024
 _POINTS_A_TRANSFORM = 100_000
 _ISO = Qt.DateFormat.ISODateWithMs
@@ -50,19 +54,57 @@ class LayerSurvey:
 
 
 def features(
-    job: Job, source: QgsProcessingFeatureSource, fields: Sequence[str] | None = None
+    job: Job,
+    source: QgsProcessingFeatureSource,
+    fields: Sequence[str] | None = None,
+    where: str = "",
 ) -> Iterator[QgsFeature]:
-    """Every feature, invalid geometries included, with a check for cancel."""
+    """The features that pass ``where``, invalid geometries included, with a check for cancel."""
     request = QgsFeatureRequest()
+    tested = [field_index(source, name) for name in filter_fields(where)] if where else []
+    passes = _filter(job, source, where) if where else None
     if fields is not None:
-        request.setSubsetOfAttributes([field_index(source, name) for name in fields])
+        request.setSubsetOfAttributes([*(field_index(source, name) for name in fields), *tested])
     if job.uses_selection():  # which some providers give in no particular order
         request.addOrderBy("$id < 0").addOrderBy("abs($id)")  # unsaved features count from -2 down
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
     for count, feature in enumerate(source.getFeatures(request, unchecked)):
         if not count % _BATCH:
             job.check()
-        yield feature
+        if passes is None or passes(feature):
+            yield feature
+
+
+def _filter(
+    job: Job, source: QgsProcessingFeatureSource, where: str
+) -> Callable[[QgsFeature], bool]:
+    """Left to a provider, a filter may compare numbers as text, and fails without a word."""
+    expression, context = (
+        QgsExpression(where),
+        QgsExpressionContext(job.context.expressionContext()),
+    )
+    context.setFields(source.fields())
+    expression.prepare(context)
+
+    def passes(feature: QgsFeature) -> bool:
+        context.setFeature(feature)
+        verdict = expression.evaluate(context)
+        if expression.hasEvalError():
+            raise TransectaError(f"The filter fails: {expression.evalErrorString()}. Correct it.")
+        return bool(plain_value(verdict))
+
+    return passes
+
+
+def filter_fields(where: str) -> list[str]:
+    """The fields that an expression reads."""
+    expression = QgsExpression(where)
+    if expression.hasParserError():
+        raise TransectaError(
+            f"The filter cannot be read: {expression.parserErrorString().strip()}. Write it as in "
+            """"year" = 2018 AND "seat" = 'lf'."""
+        )
+    return sorted(expression.referencedColumns() - {QgsFeatureRequest.ALL_ATTRIBUTES})
 
 
 def field_index(source: QgsProcessingFeatureSource, name: str) -> int:
@@ -90,13 +132,20 @@ def plain_value(value: Any) -> Any:
     return None if hasattr(value, "isNull") and value.isNull() else str(value)
 
 
-def read_points(job: Job, name: str, fields: Sequence[str]) -> PointTable:
+def read_points(job: Job, name: str, fields: Sequence[str], where: str = "") -> PointTable:
     """The coordinates and some fields of a point layer. Each part of a MultiPoint is a row."""
+    table = _stored_points(job, name, fields, where)
+    xy, warnings = without_lost_fixes(table.xy, table.crs.isGeographic())
+    job.warn(warnings)
+    return replace(table, xy=xy)
+
+
+def _stored_points(job: Job, name: str, fields: Sequence[str], where: str) -> PointTable:
     source = job.source(name)
     _require_points(job, name, source)
     require_size(source.featureCount())
     stored = [source.fields()[field_index(source, field)].name() for field in fields]
-    if whole := read_columns(job, name, stored):
+    if not where and (whole := read_columns(job, name, stored)):
         xy = np.column_stack(whole[:2])
         xy[np.isinf(xy)] = np.nan
         return PointTable(xy, source.sourceCrs(), dict(zip(fields, whole[2:])))
@@ -104,7 +153,7 @@ def read_points(job: Job, name: str, fields: Sequence[str]) -> PointTable:
     cells: dict[str, list[Any]] = {field: [] for field in fields}
     # This loop is most of the time that reading takes, so it makes few calls and keeps no lists.
     takers = [(field_index(source, field), column.append) for field, column in cells.items()]
-    for feature in features(job, source, fields):
+    for feature in features(job, source, fields, where):
         geometry = feature.geometry()
         try:
             points = (geometry.asPoint(),)
@@ -133,6 +182,7 @@ def read_survey(
     job: Job, covariates: Sequence[str] = (), name: str = "INPUT", field: str | None = None
 ) -> LayerSurvey:
     """The survey that the standard parameters name, in metres. Its warnings go to the log."""
+    _assume_prepared_fields(job, name)
     roles = {
         "values": job.text("FIELD") if field is None else field,
         "order": job.text("ORDER_FIELD"),
@@ -143,13 +193,8 @@ def read_survey(
     roles = {role: column for role, column in roles.items() if column}
     table = read_points(job, name, list(dict.fromkeys([*roles.values(), *covariates])))
     frame = Frame.around(job, table.xy, table.crs)
-    metres = np.empty_like(table.xy)
-    for start in range(0, len(metres), _POINTS_A_TRANSFORM):
-        job.check()
-        batch = slice(start, start + _POINTS_A_TRANSFORM)
-        metres[batch] = frame.to_metres(table.xy[batch], table.crs)
     survey = make_survey(
-        metres,
+        in_metres(job, frame, table.xy, table.crs),
         **{role: table.columns[column] for role, column in roles.items()},
         covariates={column: table.columns[column] for column in covariates},
         name=roles.get("values", "value"),
@@ -159,15 +204,49 @@ def read_survey(
     return LayerSurvey(survey, frame, table)
 
 
+def in_metres(
+    job: Job, frame: Frame, xy: np.ndarray, crs: QgsCoordinateReferenceSystem
+) -> np.ndarray:
+    """As ``Frame.to_metres``, with checks for cancel."""
+    metres = np.empty_like(xy)
+    for start in range(0, len(metres), _POINTS_A_TRANSFORM):
+        job.check()
+        batch = slice(start, start + _POINTS_A_TRANSFORM)
+        metres[batch] = frame.to_metres(xy[batch], crs)
+    return metres
+
+
+def _assume_prepared_fields(job: Job, name: str) -> None:
+    """The output of tapesamples or segments needs no choice of fields, nor of units."""
+    names = job.source(name).fields().names()
+    if not any(names[k : k + 3] == ["transect", "seq", "along"] for k in range(len(names))):
+        return
+    job.assume("ORDER_FIELD", "seq")
+    job.assume("TRANSECT_FIELD", "transect")
+    if {"area", "count", "density"} <= set(names) and not job.given("SAMPLE_AREA"):
+        if job.text("FIELD") == "count" and job.text("EFFORT_FIELD") in ("", "area"):
+            job.assume("EFFORT_FIELD", "area")
+            job.assume("SAMPLE_AREA", 1)
+        elif job.text("FIELD") == "density" and not job.given("EFFORT_FIELD"):
+            job.assume("SAMPLE_AREA", 1_000_000)
+
+
 def _require_points(job: Job, name: str, source: QgsProcessingFeatureSource) -> None:
     kind = QgsWkbTypes.geometryType(source.wkbType())
     if kind == QgsWkbTypes.GeometryType.NullGeometry:
         raise TransectaError(
-            f"{job.label(name)} is a table with no geometry. Load it as points: Layer > Add Layer "
-            "> Add Delimited Text Layer, with its X and Y fields and its CRS."
+            f"{job.label(name)} is a table with no geometry. Make points of it with 'Prepare "
+            "samples' (preparesamples), which reads workbooks, and degrees and minutes too."
+            + _TEXT_REMEDY
+            * (not _is_workbook(job, name))
         )
     if kind != QgsWkbTypes.GeometryType.PointGeometry:
         raise TransectaError(
             f"{job.label(name)} is not a point layer. Choose one with a point for each sample; "
-            'the tool "Centroids" makes points from other shapes.'
+            "'Segments from a track' (segments) makes them from lines, and 'Centroids' from areas."
         )
+
+
+def _is_workbook(job: Job, name: str) -> bool:
+    layer = job.read("VectorLayer", name)
+    return layer is not None and layer.storageType() in ("XLSX", "XLS", "ODS")

@@ -62,26 +62,38 @@ def _read_strata(job: Job, shapes: Shapes) -> list[Stratum]:
         index = field_index(job.source("AREA"), job.text(name))
         return [plain_value(feature[index]) for feature in shapes.features]
 
-    count, has_efforts = len(shapes.features), job.given("EFFORT_FIELD")
-    names = [str(place + 1) if has_efforts else "" for place in range(count)]
+    def numbers(name: str) -> np.ndarray | None:
+        return parse_numbers(column(name), job.text(name)) if job.given(name) else None
+
+    count, efforts, gaps = (
+        len(shapes.features),
+        numbers("EFFORT_FIELD"),
+        numbers("LINE_SPACING_FIELD"),
+    )
+    names = [str(place + 1) * (efforts is not None or gaps is not None) for place in range(count)]
+    if gaps is None and job.given("LINE_SPACING"):
+        gaps = np.full(count, job.number("LINE_SPACING"))
+    if gaps is not None and (efforts is not None or (gaps <= 0).any()):
+        raise TransectaError(
+            f"Give distances between lines that are above zero, and no {job.label('EFFORT_FIELD')}."
+        )
     if job.given("STRATUM_FIELD"):
         names = ["(none)" if cell in (None, "") else str(cell) for cell in column("STRATUM_FIELD")]
-    efforts = (
-        parse_numbers(column("EFFORT_FIELD"), job.text("EFFORT_FIELD")) if has_efforts else None
-    )
     strata = []
     for name in dict.fromkeys(names):
         job.check()
         members = [place for place in range(count) if names[place] == name]
-        effort = None if efforts is None else _one_effort(name, efforts[members])
-        strata.append(Stratum(unary_union([shapes.geometries[k] for k in members]), name, effort))
+        effort = None if efforts is None else _one_value(name, efforts[members], "effort")
+        gap = None if gaps is None else _one_value(name, gaps[members], "line spacing")
+        area = unary_union([shapes.geometries[k] for k in members])
+        strata.append(Stratum(area, name, effort, gap))
     return strata
 
 
-def _one_effort(stratum: str, efforts: np.ndarray) -> float:
-    given = np.unique(efforts[np.isfinite(efforts)])
+def _one_value(stratum: str, values: np.ndarray, noun: str) -> float:
+    given = np.unique(values[np.isfinite(values)])
     if len(given) != 1:
-        fault = "several different efforts" if len(given) else "no effort"
+        fault = f"several different {noun}s" if len(given) else f"no {noun}"
         raise TransectaError(
             f"The stratum {stratum!r} has {fault}. Give all its polygons the one number that "
             "stands for the whole stratum."

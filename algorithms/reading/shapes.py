@@ -36,12 +36,14 @@ class Shapes:
         return unary_union(self.geometries)
 
 
-def read_shapes(job: Job, name: str, kind: str = "polygon", frame: Frame | None = None) -> Shapes:
+def read_shapes(
+    job: Job, name: str, kind: str = "polygon", frame: Frame | None = None, where: str = ""
+) -> Shapes:
     """Read a ``polygon`` or ``line`` layer; without a frame, one is chosen around it."""
     source = job.source(name)
     if QgsWkbTypes.geometryType(source.wkbType()) != _KINDS[kind]:
         raise TransectaError(f"{job.label(name)} is not a {kind} layer. Choose one that is.")
-    read = [(feature, _flattened(feature.geometry())) for feature in features(job, source)]
+    read = [(each, _flattened(each.geometry())) for each in features(job, source, where=where)]
     if kind == "polygon":
         read = _repaired(job, name, read)
     kept = [(feature, outline) for feature, outline in read if not outline.isEmpty()]

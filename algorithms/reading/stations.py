@@ -19,7 +19,10 @@ from .layers import plain_value, read_points
 
 def read_routes(job: Job) -> tuple[list[Route], Frame]:
     """The stations of ``INPUT``, in the order in which a fit would take them."""
-    order, transect = _field(job, "ORDER_FIELD", "seq"), _field(job, "TRANSECT_FIELD", "transect")
+    for parameter, usual in (("ORDER_FIELD", "seq"), ("TRANSECT_FIELD", "transect")):
+        if job.source("INPUT").fields().lookupField(usual) >= 0:
+            job.assume(parameter, usual)
+    order, transect = job.text("ORDER_FIELD"), job.text("TRANSECT_FIELD")
     time_of_day, name_field = job.text("TIME_OF_DAY_FIELD"), job.text("NAME_FIELD")
     fields = [field for field in (order, transect, time_of_day, name_field) if field]
     table = read_points(job, "INPUT", fields)
@@ -62,13 +65,3 @@ def read_tracks(job: Job, frame: Frame) -> list[Track]:
         places = [frame.lonlat(np.array(part.coords)) for part in parts(line, "LineString")]
         tracks.append((f"Line {number if label is None else label}", places))
     return tracks
-
-
-def _field(job: Job, parameter: str, usual: str) -> str:
-    """The field that was chosen, or else the one of the usual name, if the layer has it."""
-    if job.given(parameter):
-        return job.text(parameter)
-    if job.source("INPUT").fields().lookupField(usual) < 0:
-        return ""
-    job.info(f"{job.label(parameter)} was not chosen, so the field {usual!r} is used.")
-    return usual

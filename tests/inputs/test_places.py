@@ -46,7 +46,7 @@ def test_a_selection_of_a_filtered_layer(scene, clean, name):
 @pytest.mark.parametrize("name", POINTS)
 def test_a_table_is_refused_with_how_to_load_it_as_points(scene, refused, name):
     table = scene.layer("None", [QgsGeometry()] * 60)
-    refused(name, scene, "Add Delimited Text Layer", INPUT=table)
+    refused(name, scene, "Prepare samples.*Add Delimited Text Layer", INPUT=table)
 
 
 @pytest.mark.parametrize("name", POINTS)

@@ -60,12 +60,11 @@ def test_numbers_in_a_text_field(scene, clean, refused, name):
 
 
 @pytest.mark.parametrize("name", VALUED)
-def test_a_no_data_code_is_named(scene, refused, name):
+def test_a_no_data_code_is_named_and_left_out(scene, name):
     coded = scene.changed(v=[-9999.0, *scene.columns["v"][1:].tolist()])
-    if name in HURDLE:  # where no value may be negative
-        refused(name, coded, "-9,?999")
-    else:
-        assert "-9999" in attempt(name, coded).warnings
+    assert (
+        "-9999 in 1 sample(s), far from the rest. That is a code" in attempt(name, coded).warnings
+    )
 
 
 def moments(layout):

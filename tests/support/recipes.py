@@ -30,7 +30,8 @@ ORDERED = [*FITTING, "variogram", "evaluatedesign", "fieldpack"]
 POINTS = [*MEASURED, "evaluatedesign", "fieldpack"]
 AREAS = ["krige", "areamean", "layout", "evaluatedesign", "hexagons", "hurdlepredict"]
 MAPS = ["krige", "evaluatedesign", "hurdlepredict"]
-ALL = sorted({*POINTS, *AREAS, "definemodel", "latticeess"})
+RECORDS = ["preparesamples", "segments", "tapesamples"]
+ALL = sorted({*POINTS, *AREAS, *RECORDS, "definemodel", "latticeess"})
 
 
 def rectangle(west, south, east, north):
@@ -121,6 +122,14 @@ def parameters(name, scene):
         "krige": {**values, **order, "MASK": scene.area(), "CELL_SIZE": 5, "THRESHOLD": 1},
         "latticeess": {"INPUT": scene.cells(), "FIELD": scene.name},
         "layout": {**assumed, "TRANSECTS": 2, "STATIONS": 5, "SPACING": 10, "PATTERN": "zigzag"},
+        "preparesamples": values,
+        "segments": {**values, **order, "SIGHTINGS": points["INPUT"], "LENGTH": 20, "WIDTH": 2},
+        "tapesamples": {
+            **points,
+            "TRANSECT_FIELD": "line",
+            "DISTANCE_FIELD": "seq",
+            "BEARING_FIELD": "line",
+        },
         "weightedess": {**points, **order, "FIELDS": [scene.name, "w"], "WEIGHTS": "3, 1"},
     }.get(name, {**values, **order})
 
@@ -162,6 +171,9 @@ _ANSWERS = {
     "hurdlecompare": "WAIC",
     "hurdlefit": "WAIC",
     "hurdlepredict": "TOTAL",
+    "preparesamples": "MEAN",
+    "segments": "EFFORT",
+    "tapesamples": "N",
     "variogram": "ACF1",
 }
 

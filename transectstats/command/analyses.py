@@ -8,8 +8,6 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Callable
 
-import numpy as np
-
 from ..errors import TransectaError
 from ..ess import EssOptions, effective_sample_size
 from ..estimation import MapOptions, TotalOptions, area_totals, map_survey
@@ -27,7 +25,7 @@ from ..report.ess import ess_report
 from ..report.fit import model_report, model_sentence
 from ..report.kriging import kriging_report, map_sentence
 from ..trend import Trend
-from .metres import choose_frame
+from .metres import choose_frame, read_places
 
 if TYPE_CHECKING:
     from .areas import Areas
@@ -64,8 +62,9 @@ class _Run:
         ordering = (options.order, options.transect, options.time_of_day)
         names = (options.x, options.y, options.value, effort, *ordering, *covariates)
         table = read_table(options.file, list(filter(None, names)))
-        xy = np.column_stack([table.numbers(options.x), table.numbers(options.y)])
-        self.frame = choose_frame(xy, options.crs)
+        xy, crs, doubts = read_places(table, (options.x, options.y), options.crs)
+        self.warn(doubts)
+        self.frame = choose_frame(xy, crs)
         self.note(self.frame.note)
         self.warn(self.frame.warnings)
         self.survey = make_survey(

@@ -12,7 +12,10 @@ from typing import Any, Callable
 import numpy as np
 
 from ..errors import TransectaError
+from ..io.csvfile import Table
+from ..io.degrees import has_minutes, parse_coordinates
 from ..records import projection
+from ..records.fixes import without_lost_fixes
 
 
 @dataclass(frozen=True)
@@ -25,24 +28,42 @@ class Frame:
     warnings: tuple[str, ...] = ()
 
 
-def choose_frame(xy: np.ndarray, name: str | None) -> Frame:
-    """``xy`` is east then north, in the CRS called ``name``."""
-    if name is None:
-        return Frame(warnings=(projection.NO_CRS_WARNING,))
+def read_places(
+    table: Table, names: tuple[str, str], crs: str | None
+) -> tuple[np.ndarray, str | None, list[str]]:
+    """The coordinates, NaN for a lost fix; their CRS, which minutes give away; and warnings."""
+    columns = table.columns[names[0]], table.columns[names[1]]
+    if crs is None and all(map(has_minutes, columns)):
+        crs = "EPSG:4326"
+    in_degrees = crs is not None and _known_crs(crs).is_geographic
+    xy, doubts = parse_coordinates(columns, names, in_degrees, table.decimal_mark)
+    xy, lost = without_lost_fixes(xy, in_degrees)
+    return xy, crs, doubts + lost
+
+
+def _known_crs(name: str) -> Any:
     pyproj = load_pyproj()
-
-    def way_to(target: str) -> Callable[[np.ndarray], np.ndarray]:
-        return partial(_moved, pyproj.Transformer.from_crs(crs, target, always_xy=True), name)
-
     try:
         crs = pyproj.CRS.from_user_input(name)
-        to_lonlat = way_to("EPSG:4326")
+        pyproj.Transformer.from_crs(crs, "EPSG:4326")
     except pyproj.exceptions.ProjError:
         raise TransectaError(
             f"{name!r} is not a known CRS. Give a code such as EPSG:4326, which is longitude and "
             "latitude."
         ) from None
-    local = projection.choose_local_crs(xy, name, crs.is_geographic, to_lonlat)
+    return crs
+
+
+def choose_frame(xy: np.ndarray, name: str | None) -> Frame:
+    """``xy`` is east then north, in the CRS called ``name``."""
+    if name is None:
+        return Frame(warnings=(projection.NO_CRS_WARNING,))
+    pyproj, crs = load_pyproj(), _known_crs(name)
+
+    def way_to(target: str) -> Callable[[np.ndarray], np.ndarray]:
+        return partial(_moved, pyproj.Transformer.from_crs(crs, target, always_xy=True), name)
+
+    local = projection.choose_local_crs(xy, name, crs.is_geographic, way_to("EPSG:4326"))
     doubts = () if crs.is_geographic else tuple(projection.degree_warnings(xy, name))
     if local is None:
         return Frame(wkt=crs.to_wkt(), warnings=doubts)

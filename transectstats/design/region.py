@@ -23,11 +23,15 @@ _ROWS_A_POINT = 4
 
 @dataclass(frozen=True, eq=False)
 class Stratum:
-    """A shapely polygon in metres. ``effort`` is its weight; None weighs it by its area."""
+    """A shapely polygon in metres. ``effort`` is its weight; None weighs it by its area.
+
+    ``line_spacing`` fixes the distance between systematic lines, in place of a share of the effort.
+    """
 
     area: BaseGeometry
     name: str = ""
     effort: float | None = None
+    line_spacing: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,8 +84,19 @@ class Region:
     @property
     def shares(self) -> np.ndarray:
         """Each stratum's share of the effort."""
-        weights = np.array([s.area.area if s.effort is None else s.effort for s in self.strata])
+        weights = np.array(
+            [
+                s.area.area / (s.line_spacing or 1) if s.effort is None else s.effort
+                for s in self.strata
+            ]
+        )
         return weights / weights.sum()
+
+    @property
+    def fixed_effort(self) -> float | None:
+        """The expected length of all the lines, where the strata fix their spacing."""
+        lengths = [s.area.area / s.line_spacing for s in self.strata if s.line_spacing]
+        return sum(lengths) if lengths else None
 
     @property
     def outlines(self) -> list[np.ndarray]:

@@ -29,13 +29,19 @@ def most_stations(region: Region, rules: Rules) -> int:
 
 
 def systematic_layout(region: Region, rules: Rules, transects: int, progress: Progress) -> Layout:
-    """Lines from edge to edge that hold ``transects * rules.stations`` stations on average."""
+    """Lines from edge to edge that hold ``transects * rules.stations`` stations on average.
+
+    Where the strata fix the spacing of their lines, that decides instead.
+    """
+    effort = region.fixed_effort or transects * rules.stations * rules.spacing
     if region.baseline is not None:
         raise TransectaError(
             "A systematic layout crosses the whole area and has no use for a baseline. Leave the "
             "baseline out and give a bearing, or choose another pattern."
         )
-    if transects * rules.stations > most_stations(region, rules):
+    if region.fixed_effort:
+        _require_room(region, rules, effort)
+    elif transects * rules.stations > most_stations(region, rules):
         raise TransectaError(
             f"{transects * rules.stations:,} stations do not fit in the area on lines "
             f"{number(rules.least_gap)} m apart. At this spacing {most_stations(region, rules):,} "
@@ -45,12 +51,27 @@ def systematic_layout(region: Region, rules: Rules, transects: int, progress: Pr
     for stratum, share in zip(region.strata, region.shares):
         progress(0.0)
         if share:
-            lines += _cross(stratum, rules, share * transects * rules.stations * rules.spacing, rng)
+            lines += _cross(stratum, rules, share * effort, rng)
     if not lines:
         raise TooSparse(
             "With so little effort no station fell inside the area. Use more transects or stations."
         )
     return routed(Layout(tuple(lines)), region.harbour, False, progress)
+
+
+def _require_room(region: Region, rules: Rules, effort: float) -> None:
+    if effort / rules.spacing > 1.001 * MOST_STATIONS:
+        raise TransectaError(
+            f"Those lines hold {effort / rules.spacing:,.0f} stations, over the limit of "
+            f"{MOST_STATIONS:,}. Put the lines farther apart, or give a station spacing of "
+            f"{number(1.05 * effort / MOST_STATIONS, 2)} m or more."
+        )
+    closest = min(stratum.line_spacing or math.inf for stratum in region.strata)
+    if closest < rules.least_gap:
+        raise TransectaError(
+            f"Lines {number(closest)} m apart are too near: transects are to be at least "
+            f"{number(rules.least_gap)} m apart. Shorten that distance, or the station spacing."
+        )
 
 
 def _cross(

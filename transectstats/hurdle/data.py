@@ -11,7 +11,7 @@ import numpy as np
 
 from ..errors import TransectaError
 from ..io.numbers import parse_numbers
-from ..records.intake import make_survey
+from ..records.intake import PERIOD, make_survey
 from ..wording import number
 from .periods import Periods, Timeline
 from .spec import ABUNDANCE, FEWEST_PERIODS, OCCURRENCE, HurdleSpec
@@ -19,7 +19,7 @@ from .spec import ABUNDANCE, FEWEST_PERIODS, OCCURRENCE, HurdleSpec
 FEWEST_SAMPLES, FEWEST_PRESENCES, MOST_SAMPLES = 10, 5, 200_000
 _FEWEST_SMOOTH_VALUES = 4
 # Keys of the two columns among the covariates, which word the warning for an empty cell.
-_TIME, _EFFORT = "time field", "effort field"
+_TIME, _EFFORT = PERIOD, "effort field"
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ import codecs
 import csv
 import io
 import unicodedata
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -52,7 +53,9 @@ def read_table(path: str | Path, names: Sequence[str]) -> Table:
         text = _decode(content).translate(_INVISIBLE)
         delimiter, skipped, header = _find_header(text, names)
         body = islice(_lines(text, delimiter), skipped, None)
-        columns = _columns(body, header, {name: _place(header, name) for name in names})
+        places = {name: _place(header, name) for name in names}
+        # Between spaces, a short row more likely means that a name has a space in it.
+        columns = _columns(body, header, places, may_be_ragged=delimiter != " ")
     except TransectaError as error:
         raise TransectaError(f"{path}: {error}") from None
     marks = set().union(*(decimal_marks(cells[:5000]) for cells in columns.values()))
@@ -134,21 +137,25 @@ def _place(header: list[str], name: str) -> int:
 
 
 def _columns(
-    body: Iterator[Line], header: list[str], places: dict[str, int]
+    body: Iterator[Line], header: list[str], places: dict[str, int], may_be_ragged: bool
 ) -> dict[str, list[str]]:
     width = max(place for place, cell in enumerate(header) if cell.strip() or not place) + 1
     columns: dict[str, list[str]] = {name: [] for name in places}
     takers = [(place, columns[name].append) for name, place in places.items()]
+    short: dict[int, Line] = {}  # the first row of each length
+    ends: Counter[int] = Counter()  # rows by where their last filled cell is
     for number, cells in body:
         # A header comes again where files were joined end to end.
         if cells == header or (len(cells) < width and cells[0].startswith("#")):
             continue
-        if len(cells) != len(header) and (len(cells) < width or "".join(cells[width:]).strip()):
-            raise TransectaError(
-                f"Line {number} has {len(cells)} cell(s) and the header has {width}, so its values "
-                f"may be in the wrong columns: {' | '.join(cells)[:80]!r}. Correct or remove it; "
-                "a value with a comma in it needs quotation marks."
-            )
+        if "".join(cells[width:]).strip() or (len(cells) < width and not may_be_ragged):
+            raise _misfit((number, cells), width)
+        if len(cells) < width:
+            short.setdefault(len(cells), (number, cells))
+        end = min(len(cells), width)
+        while not cells[end - 1].strip():
+            end -= 1
+        ends[end] += 1
         for place, take in takers:
             take(cells[place] if place < len(cells) else "")
         if cells[0].strip(" :").lower() in _SUMMARIES:
@@ -156,6 +163,21 @@ def _columns(
                 f"Line {number} starts with {cells[0]!r}, so it is a summary and not a sample. "
                 "Remove it."
             )
+    for length, line in short.items():
+        # Loggers leave off notes and flags. A row that lacks what most rows have is damaged.
+        filled = sum(count for end, count in ends.items() if end > length)
+        is_wanted = max(places.values()) >= length
+        if 2 * filled > sum(ends.values()) or (is_wanted and not filled):
+            raise _misfit(line, width)
     if not any(columns.values()):
         raise TransectaError("There are no rows under the header. Add a row for each sample.")
     return columns
+
+
+def _misfit(line: Line, width: int) -> TransectaError:
+    number, cells = line
+    return TransectaError(
+        f"Line {number} has {len(cells)} cell(s) and the header has {width}, so its values may be "
+        f"in the wrong columns: {' | '.join(cells)[:80]!r}. Correct or remove it; a value with a "
+        "comma in it needs quotation marks."
+    )

@@ -9,6 +9,8 @@ from datetime import date
 
 import numpy as np
 
+from .packed_times import SECONDS_A_DAY
+
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
@@ -19,12 +21,13 @@ _CLOCK = (
 )
 _MOMENT = re.compile(rf"(?:{_DAY})?(?:(?:^|[t ,]+){_CLOCK})?", re.ASCII)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d:\d\d(\.\d{1,6})?)?", re.ASCII)
+# 20310531T180700, and the 2031:05:31 18:07:00 of cameras.
+_COMPACT = re.compile(r"(\d{4}):?(\d\d):?(\d\d)[t _-](\d\d):?(\d\d):?(\d\d(?:\.\d+)?z?)", re.ASCII)
 # Sorted as a label, such a text would give a wrong order without a word.
 _LIKE_A_TIME = re.compile(
     rf"\d:\d\d|^\d\d?[/.-]\d\d?[/.-]\d{{4}}\b|\d/\d\d?/\d\d\b|(?<![a-z]){_MONTH}\W*\d{{4}}\b",
     re.IGNORECASE,
 )
-_SECONDS_A_DAY = 86400.0
 _UNIX_EPOCH = date(1970, 1, 1).toordinal()
 
 Day = tuple[str, str, str]
@@ -45,7 +48,9 @@ def time_readings(texts: Sequence[str]) -> list[np.ndarray]:
             return [np.array(texts, dtype="datetime64[us]").astype(np.int64) / 1e6]
     parsed = {}
     for text in dict.fromkeys(texts):
-        match = _MOMENT.fullmatch(" ".join(text.lower().split()))
+        plain = " ".join(text.lower().split())
+        compact = _COMPACT.fullmatch(plain)
+        match = _MOMENT.fullmatch(compact.expand(r"\1-\2-\3 \4:\5:\6") if compact else plain)
         if match is None:
             return []
         parsed[text] = (match[1], match[2], match[3]), _seconds_of_day(match)
@@ -54,7 +59,7 @@ def time_readings(texts: Sequence[str]) -> list[np.ndarray]:
     if (None, None, None) in days:
         return [seconds] if len(days) == 1 else []
     which = np.array([days[parsed[text][0]] for text in texts])
-    return [ordinals[which] * _SECONDS_A_DAY + seconds for ordinals in _calendars(days)]
+    return [ordinals[which] * SECONDS_A_DAY + seconds for ordinals in _calendars(days)]
 
 
 def _seconds_of_day(match: re.Match[str]) -> float:

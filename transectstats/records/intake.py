@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,11 +14,12 @@ from ..io.numbers import parse_numbers
 from ..progress import Progress, silent
 from ..sites import Sites
 from ..survey import Survey
-from .ordering import label_codes, order_keys, order_warnings, sampling_sequence
+from .codes import without_codes
+from .ordering import OrderKeys, label_codes, order_keys, order_warnings, sampling_sequence
+from .traps import long_table_warnings, sightings_warnings, stray_warnings
 
 MOST_POINTS = 2_000_000
-_NO_DATA_CODES = (-99, -99.9, -999, -999.25, -999.9, -9999, -99999, -32768, 9999, 99999, 999999)
-_STRAY_FACTOR = 100
+PERIOD = "time field"  # a covariate of this name numbers the visits to each place
 
 
 def require_size(count: int) -> None:
@@ -75,11 +77,12 @@ def make_survey(
     sequence, elapsed = sampling_sequence(len(places), keys, codes)
 
     usable = np.ones(len(places), dtype=bool)
-    warnings = []
+    warnings: list[str] = []
     checks = [("no position", np.isfinite(places).all(axis=1))]
     for key, column in (*numeric.items(), *extra.items()):
         checks.append((f"an empty or infinite {key!r}", np.isfinite(column)))
     if ground is not None:
+        ground, warnings = without_codes(ground, "effort")
         checks.append(("no effort above zero", np.isfinite(ground) & (np.nan_to_num(ground) > 0)))
     if keys is not None:
         checks.append(("no value in the order field", np.isfinite(keys.keys)))
@@ -93,17 +96,27 @@ def make_survey(
     if not usable.any():
         raise TransectaError(f"No sample is left. {' '.join(warnings)} Check the fields chosen.")
 
+    for key, column in (*numeric.items(), *extra.items()):
+        if key != PERIOD:
+            cleaned, doubts = without_codes(np.where(usable, column, np.nan), key)
+            usable = np.isfinite(cleaned)
+            warnings += doubts
+
     ranks = np.flatnonzero(usable[sequence])
     rows = sequence[ranks]
     for key, column in (*numeric.items(), *extra.items()):
         _require_workable(column[rows], key)
-        warnings += _no_data_codes(column[rows], key)
+    if numeric:
+        warnings += sightings_warnings(numeric[name][rows], name)
+        visits = OrderKeys(extra[PERIOD], is_time=True) if PERIOD in extra else keys
+        kept = None if visits is None else replace(visits, keys=visits.keys[rows])
+        warnings += long_table_warnings(places[rows], kept)
     if ground is not None and numeric:
         _require_workable(ground[rows], "effort")
         numeric[name] = numeric[name] / np.where(usable, ground, 1.0)
         _require_workable(numeric[name][rows], f"{name} / effort")
     _require_workable(places[rows].ravel(), "coordinates")
-    warnings += _stray_points(places, rows)
+    warnings += stray_warnings(places, rows)
     if keys is not None:
         warnings += order_warnings(places, rows, keys.keys, codes)
     if codes is not None and "" in labels and (codes[rows] == labels.index("")).any():
@@ -132,7 +145,10 @@ def _coordinates(xy: Any) -> np.ndarray:
     except (TypeError, ValueError):
         raise TransectaError("The coordinates are not numbers. Give an (n, 2) array.") from None
     if places.ndim not in (1, 2) or not places.size:
-        raise TransectaError("There are no points. Check the layer, its filter and its selection.")
+        raise TransectaError(
+            "There are no points. Check the layer, its filter and its selection. If QGIS could not "
+            "read its coordinates, load it with no geometry and run 'Prepare samples' on it."
+        )
     require_size(len(places))
     return places.reshape(len(places), -1)
 
@@ -146,33 +162,3 @@ def _require_workable(column: np.ndarray, name: str) -> None:
         )
     if 0 < np.ptp(column) < 1 / LARGEST_MAGNITUDE:
         raise TransectaError(f"{name!r} varies by only {np.ptp(column):g}. Rescale it.")
-
-
-def _no_data_codes(column: np.ndarray, name: str) -> list[str]:
-    # Rounding finds codes that passed through single precision.
-    suspect = np.isin(column.round(3), _NO_DATA_CODES) | (np.abs(column) > 1e30)
-    codes, counts = np.unique(column[suspect], return_counts=True)
-    others = column[~suspect]
-    return [
-        f"{name!r} holds {code:g} in {count:,} sample(s), which looks like a code for no data. "
-        "It was used as a value: if it is a code, empty those cells."
-        for code, count in zip(codes[:5], counts)
-        if len(others) and _stands_apart(code, others)
-    ]
-
-
-def _stands_apart(code: float, others: np.ndarray) -> bool:
-    """A true value has neighbours. A positive code is above the rest, too."""
-    return np.abs(others - code).min() > 0.05 * abs(code) and (code < 0 or code > others.max())
-
-
-def _stray_points(places: np.ndarray, rows: np.ndarray) -> list[str]:
-    reach = np.linalg.norm(places[rows] - np.median(places[rows], axis=0), axis=1)
-    usual = np.quantile(reach, 0.9)
-    strays = rows[reach > _STRAY_FACTOR * usual]
-    if not (usual and len(strays)):
-        return []
-    return [
-        f"{len(strays):,} sample(s) lie very far from the rest, the first in row "
-        f"{strays.min() + 1:,}. They were used: check their coordinates."
-    ]

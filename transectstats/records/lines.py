@@ -23,7 +23,7 @@ _NOTES = {
 _FEWEST_FOUND = 3
 _BLOCKS = 10
 _MOST_PROBES, _MOST_TRACK_POINTS = 30_000, 50_000
-_STRAIGHT_ON = math.cos(math.radians(30))
+STRAIGHT_ON = math.cos(math.radians(30))
 # Random points have a gap of about three times their spacing.
 _CROWDED = 4.5
 _STRAY = 5.0
@@ -114,7 +114,7 @@ def _is_track(xy: np.ndarray, gap: float, is_crowded: bool) -> bool:
     if len(steps) < 3:
         return False
     headings = steps / lengths[:, None]
-    runs_straight = np.median((headings[1:] * headings[:-1]).sum(axis=1)) > _STRAIGHT_ON
+    runs_straight = np.median((headings[1:] * headings[:-1]).sum(axis=1)) > STRAIGHT_ON
     return bool(runs_straight or (is_crowded and np.quantile(lengths, 0.9) < gap / 3))
 
 
@@ -132,10 +132,10 @@ def _by_vessel(xy: np.ndarray, gap: float) -> np.ndarray:
 
 def _legs(xy: np.ndarray, gap: float) -> np.ndarray:
     stride = -(-len(xy) // _MOST_TRACK_POINTS)
-    corners = stride * _corners(xy[::stride], gap / 4)
+    corners = stride * corners_of(xy[::stride], gap / 4)
     moves = np.diff(xy[corners], axis=0)
     headings = moves / np.maximum(np.linalg.norm(moves, axis=1), 1e-300)[:, None]
-    turns = (headings[1:] * headings[:-1]).sum(axis=1) < _STRAIGHT_ON
+    turns = (headings[1:] * headings[:-1]).sum(axis=1) < STRAIGHT_ON
     corners = corners[np.concatenate([[True], turns, [True]])]
     sizes = np.diff(corners)
     ranked = np.sort(sizes)
@@ -146,7 +146,7 @@ def _legs(xy: np.ndarray, gap: float) -> np.ndarray:
     return np.searchsorted(starts, np.arange(len(xy)), side="right")
 
 
-def _corners(xy: np.ndarray, tolerance: float) -> np.ndarray:
+def corners_of(xy: np.ndarray, tolerance: float) -> np.ndarray:
     """The indices that Douglas and Peucker's simplification keeps. A map needs no shapely."""
     kept, pending = [0, len(xy) - 1], [(0, len(xy) - 1)]
     while pending:

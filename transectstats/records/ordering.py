@@ -13,6 +13,7 @@ import numpy as np
 
 from ..errors import TransectaError
 from ..io.numbers import is_missing, parse_numbers
+from ..io.packed_times import SECONDS_A_DAY, clock_seconds, evident_clock, packed_moments
 from ..io.times import looks_like_time, time_readings
 
 
@@ -57,11 +58,14 @@ def order_keys(column: Any, time_of_day: Any = None) -> OrderKeys:
     if isinstance(column, np.ndarray) and column.dtype.kind == "M":
         column = [None if np.isnat(moment) else str(moment) for moment in column]
     if time_of_day is not None:
-        return _joined(order_keys(column), order_keys(time_of_day))
+        return joined_keys(order_keys(column), clock_keys(time_of_day))
     cells = column if isinstance(column, np.ndarray) else list(column)
     with suppress(TransectaError):
         if not (len(cells) and looks_like_time(str(cells[0]))):
-            return OrderKeys(parse_numbers(cells, "order"))
+            numbers = parse_numbers(cells, "order")
+            seconds = packed_moments(numbers)
+            seconds = evident_clock(numbers) if seconds is None else seconds
+            return OrderKeys(numbers) if seconds is None else OrderKeys(seconds, is_time=True)
 
     present = np.array([not is_missing(cell) for cell in cells], dtype=bool)
     texts = [str(cell) for cell in compress(cells, present)]
@@ -94,9 +98,18 @@ def _refuse_broken_times(texts: list[str]) -> None:
     )
 
 
-def _joined(day: OrderKeys, clock: OrderKeys) -> OrderKeys:
+def clock_keys(column: Any) -> OrderKeys:
+    """Read a column that is known to hold the time of day, and so may be plain numbers."""
+    keys = order_keys(column)
+    seconds = None if keys.is_time or not keys.is_spaced else clock_seconds(keys.keys)
+    return keys if seconds is None else OrderKeys(seconds, is_time=True)
+
+
+def joined_keys(day: OrderKeys, clock: OrderKeys) -> OrderKeys:
     if day.is_time and clock.is_time:
         return OrderKeys(day.keys + clock.keys, True, day.is_spaced)
+    if clock.is_time and day.is_spaced and not (day.keys[np.isfinite(day.keys)] % 1).any():
+        return OrderKeys(day.keys * SECONDS_A_DAY + clock.keys, True)  # days that are numbered
     keys = np.full(len(day.keys), np.nan)
     present = np.isfinite(day.keys + clock.keys)
     pairs = np.column_stack([day.keys, clock.keys])[present]

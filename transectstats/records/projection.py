@@ -11,6 +11,7 @@ from typing import Callable
 import numpy as np
 
 from ..errors import TransectaError
+from .fixes import strays
 
 NO_CRS_WARNING = (
     "The data have no CRS, so distances are in their own units rather than metres. "
@@ -70,6 +71,7 @@ def choose_local_crs(
             "probably wrong: these look like metres, or longitude and latitude are swapped. "
             "Assign the CRS that they were recorded in, such as their UTM zone."
         )
+    xy = xy[~strays(xy, in_degrees)]
     # Chosen by position, so that the order of the rows cannot move the centre.
     ranked = xy[np.lexsort(xy.T)]
     spread = np.linspace(0, len(xy) - 1, min(len(xy), _PROBES)).astype(int)

@@ -46,6 +46,13 @@ STYLES: dict[str, dict[str, Style]] = {
         "OUTPUT_SE": rasters.error,
     },
     "layout": {"OUTPUT": vectors.transects, "OUTPUT_STATIONS": vectors.stations},
+    "preparesamples": {"OUTPUT": vectors.prepared},
+    "segments": {
+        "OUTPUT": vectors.prepared,
+        "OUTPUT_LINES": vectors.track_pieces,
+        "OUTPUT_PLACED": vectors.placed_records,
+    },
+    "tapesamples": {"OUTPUT": vectors.prepared, "OUTPUT_LINES": vectors.tapes},
 }
 
 

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from qgis.core import (
+    QgsCategorizedSymbolRenderer,
     QgsClassificationPrettyBreaks,
     QgsDistanceArea,
     QgsExpression,
@@ -14,6 +17,7 @@ from qgis.core import (
     QgsMarkerSymbol,
     QgsPalLayerSettings,
     QgsProject,
+    QgsRendererCategory,
     QgsRendererRange,
     QgsSingleSymbolRenderer,
     QgsSymbol,
@@ -28,7 +32,7 @@ from ...transectstats.wording import number
 from ..translation import tr
 from . import ramps
 
-_INK = "#003f7f"
+_INK, _GREY, _ORANGE = "#003f7f", "#7f8c99", "#d55e00"
 _ARROW_SIZE = 5.0  # millimetres
 _CLASSES = 5
 
@@ -71,7 +75,7 @@ def numbered_points(layer: QgsVectorLayer) -> None:
 
 
 def outlines(layer: QgsVectorLayer) -> None:
-    style = {"style": "no", "outline_color": "#7f8c99", "outline_width": "0.2"}
+    style = {"style": "no", "outline_color": _GREY, "outline_width": "0.2"}
     layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(style)))
 
 
@@ -117,6 +121,48 @@ def samples(layer: QgsVectorLayer, field: str) -> None:
     layer.setRenderer(renderer)
 
 
+def prepared(layer: QgsVectorLayer) -> None:
+    """Samples from field records: sized by their value, with zeros as small dots."""
+    ours = layer.fields().names()[-1]
+    index = layer.fields().lookupField(ours)
+    largest = layer.maximumValue(index) if ours in ("value", "count", "density") else None
+    if not isinstance(largest, float) or largest == layer.minimumValue(index):
+        layer.setRenderer(QgsSingleSymbolRenderer(_marker("white", 1.6)))
+        return
+    renderer = _graduated(layer, ours, _marker("255,255,255,190", 1, "#1c2730"))
+    renderer.setSymbolSizes(1.4, 4.5)
+    ranges = renderer.ranges()
+    if layer.minimumValue(index) == 0:
+        ranges.insert(0, QgsRendererRange(0, 0, _marker(_INK, 0.4), "0"))
+    layer.setRenderer(QgsGraduatedSymbolRenderer(ours, ranges))
+
+
+def track_pieces(layer: QgsVectorLayer) -> None:
+    kinds = {tr("Transect"): _pen(_INK, 0.5), tr("Left out"): _pen(_GREY, 0.3)}
+    _either(layer, '"transect" IS NULL', kinds)
+    _label(layer, '"transect"', QgsPalLayerSettings.Placement.Line)
+
+
+def tapes(layer: QgsVectorLayer) -> None:
+    kinds = {tr("Tape"): _pen(_INK, 0.5), tr("Disagrees with its ends"): _pen(_ORANGE, 0.5)}
+    _either(layer, '"disagrees" = 1', kinds)
+    _label(layer, '"transect"', QgsPalLayerSettings.Placement.Line)
+
+
+def placed_records(layer: QgsVectorLayer) -> None:
+    kinds = {tr("On effort"): _marker(_ORANGE, 1.8, "white"), tr("Off effort"): _marker(_GREY, 1.8)}
+    _either(layer, '"segment" IS NULL', kinds)
+
+
+def _either(layer: QgsVectorLayer, test: str, symbols: dict[str, QgsSymbol]) -> None:
+    """The first symbol where the expression fails, and the second where it holds."""
+    categories = [
+        QgsRendererCategory(holds, symbol, label)
+        for holds, (label, symbol) in enumerate(symbols.items())
+    ]
+    layer.setRenderer(QgsCategorizedSymbolRenderer(f"if({test}, 1, 0)", categories))
+
+
 def coast(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(_pen("#7a6440", 0.7)))
 
@@ -142,7 +188,7 @@ def _marker(colour: str, size: float, rim: str = _INK, shape: str = "circle") ->
     return QgsMarkerSymbol.createSimple({**style, "outline_width": "0.2"})
 
 
-def _label(layer: QgsVectorLayer, expression: str) -> None:
+def _label(layer: QgsVectorLayer, expression: str, placement: Any = None) -> None:
     style = QgsTextFormat()
     style.setSize(8)
     style.setColor(QColor("#1c2730"))
@@ -151,5 +197,7 @@ def _label(layer: QgsVectorLayer, expression: str) -> None:
     settings = QgsPalLayerSettings()
     settings.fieldName, settings.isExpression, settings.dist = expression, True, 1.2
     settings.setFormat(style)
+    if placement is not None:
+        settings.placement = placement
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)

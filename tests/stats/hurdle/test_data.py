@@ -48,7 +48,7 @@ def test_text_and_row_order_change_nothing():
 @pytest.mark.parametrize(
     ("changed", "message"),
     [
-        ({"catch": np.where(FIRST, -9999, CATCH)}, "negative in 1 sample.*-9999"),
+        ({"catch": np.where(FIRST, -4, CATCH)}, "negative in 1 sample.*-4"),
         ({"catch": 0 * CATCH}, "constant"),
         ({"catch": FIRST * 2.5}, "above zero in only 1"),
         ({"catch": (CATCH > 0) * 5}, "Recode it as 0 and 1"),

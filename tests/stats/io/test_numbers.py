@@ -34,7 +34,7 @@ def test_numbers_are_read_as_typed(column, expected):
         (["3", "<0.5"], "'<0.5'"),
         (["3", "ND"], "'ND'"),
         (["3", "1_000"], "'1_000'"),
-        (["1,234.5"], "'1,234.5'"),
+        (["1,23.45"], "'1,23.45'"),
         ([10**400], "does not hold numbers"),
         (np.ones((3, 2)), "one number a sample"),
     ],

@@ -1,0 +1,200 @@
+"""Reads a track, and the sightings, photos or readings that were made along it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsWkbTypes
+
+from ...transectstats.errors import TransectaError
+from ...transectstats.records import marks, tracks
+from ...transectstats.records.fixes import without_lost_fixes
+from ...transectstats.records.moments import Moments, read_moments, time_fields
+from ...transectstats.records.sightings import match_records
+from ...transectstats.records.tables import read_values
+from ...transectstats.records.traps import long_table_warnings
+from ...ui.guess import likely_coordinates
+from ..job import Job
+from .frame import Frame
+from .layers import field_index, filter_fields, in_metres, plain_value, read_points
+from .tables import Table, read_table, wanted_species
+
+
+@dataclass(frozen=True)
+class LayerTrack:
+    """``values`` has ``FIELD`` at each vertex. The rest go by a point layer's rows."""
+
+    track: tracks.Track
+    frame: Frame
+    values: np.ndarray | None
+    moments: Moments
+    stored_xy: np.ndarray | None = None
+    marks: np.ndarray | None = None
+
+
+@dataclass(frozen=True)
+class Records:
+    """The ``rows`` of a table that count, and each one's own position and place on the track."""
+
+    table: Table
+    rows: np.ndarray
+    xy: np.ndarray
+    place: np.ndarray
+
+    def numbers(self, job: Job, parameter: str) -> np.ndarray:
+        name, column = self.table.title(job.text(parameter)), self.table.column(job.text(parameter))
+        values, doubts = read_values([column[row] for row in self.rows], name, "")
+        job.warn(doubts)
+        return values
+
+
+def read_track(job: Job) -> LayerTrack:
+    kind = QgsWkbTypes.geometryType(job.source("INPUT").wkbType())
+    found = _from_lines(job) if kind == QgsWkbTypes.GeometryType.LineGeometry else _from_points(job)
+    job.warn(found.track.warnings)
+    for note in found.track.notes:
+        job.info(note)
+    return found
+
+
+def _from_points(job: Job) -> LayerTrack:
+    source = job.source("INPUT")
+    names, labelled = source.fields().names(), job.fields("TRANSECT_FIELD")
+    order, clock, marked, field = (
+        name and names[field_index(source, name)]
+        for name in map(job.text, ("ORDER_FIELD", "TIME_OF_DAY_FIELD", "MARK_FIELD", "FIELD"))
+    )
+    mark_names = [marked] if marked else marks.mark_fields(names)
+    timed = [name for name in (order, clock, *time_fields(names).values()) if name]
+    wanted = dict.fromkeys(filter(None, [*timed, *labelled, *mark_names, field]))
+    table = read_points(job, "INPUT", list(wanted), job.text("FILTER"))
+    if not len(table.xy):
+        raise TransectaError(f"{job.label('INPUT')} has no points. Check its filter and selection.")
+    columns, frame = table.columns, Frame.around(job, table.xy, table.crs)
+    moments = read_moments({name: columns[name] for name in timed}, order, clock)
+    job.info(f"The track is in the order of: {', '.join(moments.fields) or 'its rows'}.")
+    effort = _read_marks(job, {name: columns[name] for name in mark_names})
+    labels = tracks.joined_labels([columns[name] for name in labelled]) if labelled else None
+    xy = in_metres(job, frame, table.xy, table.crs)
+    track = tracks.track_from_points(
+        xy, moments, labels, effort, job.flag("KEEP_TRANSITS"), job.check
+    )
+    values = _logged(job, columns[field], track) if field else None
+    if field and moments.keys is not None:
+        times = replace(moments.keys, keys=moments.keys.keys[track.rows])
+        job.warn(long_table_warnings(track.xy, times))
+    return LayerTrack(track, frame, values, moments, table.xy, effort)
+
+
+def _read_marks(job: Job, columns: dict[str, list[Any]]) -> np.ndarray | None:
+    if job.given("MARK_FIELD"):
+        ((name, column),) = columns.items()
+        return marks.read_marks(column, name, job.text("START_MARK"), job.text("END_MARK"))
+    if job.given("START_MARK") or job.given("END_MARK"):
+        raise job.missing("MARK_FIELD")
+    for name, column in columns.items():
+        if (found := marks.find_marks(column, name)) is not None:
+            job.info(f"Effort starts and ends at the marks in {name!r}.")
+            return found
+    return None
+
+
+def _from_lines(job: Job) -> LayerTrack:
+    job.require_packages("shapely")
+    from ...transectstats.geometry import parts
+    from .shapes import read_shapes
+
+    shapes, source = (
+        read_shapes(job, "INPUT", "line", where=job.text("FILTER")),
+        job.source("INPUT"),
+    )
+
+    def column(name: str) -> list[Any]:
+        index = field_index(source, name)
+        return [plain_value(feature[index]) for feature in shapes.features]
+
+    rows = list(range(len(shapes.features)))
+    if order := job.text("ORDER_FIELD"):
+        keys = read_moments({order: column(order)}, order).keys
+        rows = rows if keys is None else np.argsort(keys.keys, kind="stable").tolist()
+    pieces = [(row, part) for row in rows for part in parts(shapes.geometries[row], "LineString")]
+    labelled = [column(name) for name in job.fields("TRANSECT_FIELD")]
+    track = tracks.track_from_lines(
+        [np.array(part.coords) for _, part in pieces],
+        [row for row, _ in pieces],
+        tracks.joined_labels(labelled) if labelled else None,
+        job.flag("KEEP_TRANSITS"),
+        job.check,
+    )
+    values = _logged(job, column(job.text("FIELD")), track) if job.given("FIELD") else None
+    return LayerTrack(track, shapes.frame, values, Moments())
+
+
+def _logged(job: Job, column: list[Any], track: tracks.Track) -> np.ndarray:
+    values, doubts = read_values(column, job.text("FIELD"), "")
+    job.warn(doubts)
+    return values[track.rows]
+
+
+def read_records(job: Job, found: LayerTrack, reach: float) -> Records:
+    """``SIGHTINGS``, or without it the track's own rows, matched to the track."""
+    name, where = "SIGHTINGS" if job.given("SIGHTINGS") else "INPUT", job.text("FILTER")
+    fields = job.source(name).fields()
+    if where and any(fields.lookupField(needed) < 0 for needed in filter_fields(where)):
+        job.info("The sightings lack a field of the filter, so it picks from the track alone.")
+        where = ""
+    table = read_table(job, name, where, may_be_empty=True)
+    stored = np.full((len(table.rows), 2), np.nan)
+    doubts: list[str] = []
+    if table.xy is not None:
+        stored, doubts = without_lost_fixes(table.xy, table.crs.isGeographic())
+    is_own = table.xy is not None and found.stored_xy is not None
+    is_own = is_own and np.array_equal(stored, np.asarray(found.stored_xy), equal_nan=True)
+    job.warn(doubts if is_own else (f"Of the sightings, {doubt}" for doubt in doubts))
+    times = None if job.choice("MATCH") == "place" else _times(job, table, found)
+    track = found.track
+    if times is not None and track.times is None and found.moments.keys is not None:
+        track = replace(track, times=found.moments.keys.keys[track.rows])
+    if table.xy is None and table.rows and (times is None or track.times is None):
+        raise _unmatched(job, table, has_times=times is not None)
+    xy = in_metres(job, found.frame, stored, table.crs)
+    matches = match_records(track, xy, times, reach, is_own, job.check)
+    job.warn(matches.warnings)
+    for note in matches.notes:
+        job.info(note)
+    wanted = wanted_species(job, table) if table.rows else None
+    is_counted = np.ones(len(xy), dtype=bool) if wanted is None else wanted
+    if is_own and found.marks is not None and not marks.is_state(found.marks):
+        is_counted &= found.marks == 0
+    rows = np.flatnonzero(is_counted)
+    return Records(table, rows, xy[rows], matches.place[rows])
+
+
+def _times(job: Job, table: Table, found: LayerTrack) -> np.ndarray | None:
+    """The records' times on the track's clock, or None if the two cannot be compared."""
+    named, keys = job.text("SIGHTING_TIME_FIELD"), found.moments.keys
+    is_timed = found.moments.seconds is not None
+    if not named and (is_timed or table.xy is None):
+        named = next((name for name in found.moments.fields[-1:] if name in table.names), "")
+    if not table.rows:
+        return None
+    moments = table.moments(named)
+    seconds = moments.seconds
+    if not is_timed and keys is not None:
+        # Plain numbers, such as pings or elapsed seconds, will do where both were named.
+        is_numbered = moments.keys is not None and keys.is_spaced and not keys.is_time
+        is_usable = named and is_numbered and moments.keys and not moments.keys.is_time
+        seconds = moments.keys.keys if is_usable and moments.keys else None
+    return None if seconds is None else seconds + job.number("CLOCK_OFFSET")
+
+
+def _unmatched(job: Job, table: Table, has_times: bool) -> TransectaError:
+    if all(likely_coordinates(table.names)):
+        remedy = "Make points of the sightings with 'Prepare samples' (preparesamples)"
+    elif has_times:
+        remedy = f"Give a track of points with times, and name them in {job.label('ORDER_FIELD')}"
+    else:
+        remedy = f"Choose {job.label('SIGHTING_TIME_FIELD')}, on a track of points with times"
+    return TransectaError(f"The sightings have no positions, nor times to match. {remedy}.")
