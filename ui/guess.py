@@ -32,8 +32,10 @@ def likely_fields(fields: QgsFields) -> dict[str, str]:
     known = (*_ORDER, *_TRANSECT, *_BOOKKEEPING)
     free = [field for field in fields if not _named([field.name()], known)]
     values = [field.name() for field in free if field.isNumeric()]
+    # A CSV file that is dragged in has only text fields, so the name counts before the type.
+    named = _named([field.name() for field in free], ("value", "density", "biomass", "count"))
     return {
-        "FIELD": _named(values, ("value", "density", "biomass", "count")) or next(iter(values), ""),
+        "FIELD": named or next(iter(values), ""),
         "ORDER_FIELD": _named(names, _ORDER),
         "TRANSECT_FIELD": _named(names, _TRANSECT),
     }

@@ -15,7 +15,7 @@ from ..covariance import Covariance
 from ..fitting.options import FitOptions
 from ..fitting.search import FEWEST_SAMPLES, Problem
 from ..fitting.specification import serial_orders
-from ..fitting.structure import StructureSearch
+from ..fitting.structure import StructureSearch, Trial
 from ..kriging.areas import CovariatesAt, with_covariates
 from ..numerics.products import direct_spatial_sums
 from ..numerics.solver import ExactSolver, fit_trend
@@ -37,6 +37,7 @@ _NEAREST_SHARE = 2 / 3  # of the weights, where it is uneven
 _EVEN, _UNEVEN = 0.08, 0.2
 _LINES_SHARE = 1 / 2  # of the variance, where lines cover the ground
 _MODEL_FREEDOM = 20.0
+_CLEAR_DRIFT = 2.0  # log-likelihood by which the serial part wins, after the price of AIC
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,10 @@ class WeightedMeans:
         is_track = coverage.lines.kind == "legs" and pools.follows_lines
         self._pooled = pooled = replace(pools.survey, ordered=pools.survey.ordered or is_track)
         self._basis = TrendBasis(self._trend, pooled)
-        self._plain, self._spatial, self._drifting = self._fit(portion(progress, 0.0, 0.9))
+        trials = self._fit(portion(progress, 0.0, 0.9))
+        self._plain, self._spatial, self._drifting = (each.peak.at.covariance for each in trials)
+        lead = trials[2].merit(1.0) - trials[1].merit(1.0)
+        self._belief_in_drift = float(np.clip(lead / _CLEAR_DRIFT, 0, 1))
         self._solvers = {}
         for covariance in {self._plain, self._spatial, self._drifting}:
             progress(0.9)
@@ -79,7 +83,7 @@ class WeightedMeans:
         basis = TrendBasis(self._trend, coverage.survey)
         self._residuals = coverage.values - basis.matrix @ basis.least_squares(coverage.values)
 
-    def _fit(self, progress: Progress) -> tuple[Covariance, Covariance, Covariance]:
+    def _fit(self, progress: Progress) -> tuple[Trial, Trial, Trial]:
         """The plain exponential model, the best spatial one, and the best with a serial part."""
         options = FitOptions(trend=self._trend)
         orders = serial_orders(self._pooled, options)
@@ -94,9 +98,7 @@ class WeightedMeans:
             keeps_copies=True,  # zeros at a site with one fix are no copies
         )
         search = StructureSearch(problem, orders, options, progress)
-        trials = search.plain, search.best(1.0, serial=False), search.best(1.0, search.has_serial)
-        plain, spatial, drifting = (trial.peak.at.covariance for trial in trials)
-        return plain, spatial, drifting
+        return search.plain, search.best(1.0, serial=False), search.best(1.0, search.has_serial)
 
     def over(
         self, ground: Ground, weights: np.ndarray | None = None, progress: Progress = silent
@@ -146,9 +148,17 @@ class WeightedMeans:
         parts = [(1 - share) * from_models, share * spread.variance]
         freedoms = [self._model_freedom, spread.freedom]
         # Lines that agree by chance must not also pass for many.
-        return sum(parts), min(
-            joint_freedom(each, freedoms) for each in (parts, [1 - share, share])
-        )
+        freedom = min(joint_freedom(each, freedoms) for each in (parts, [1 - share, share]))
+        return sum(parts) + share * self._drift_variance(ground, weights), freedom
+
+    def _drift_variance(self, ground: Ground, weights: np.ndarray) -> float:
+        """Drift that outlasts a line leaves neighbouring lines alike, so their spread misses it."""
+        if not self._belief_in_drift:
+            return 0.0
+        pooled, sites = np.bincount(self._coverage.pools.home, weights), self._pooled.sites
+        whole = pooled @ self._solvers[self._drifting].multiply(pooled)
+        steady = pooled @ self._drifting.without_serial().matrix(sites) @ pooled
+        return self._belief_in_drift * float((whole - steady) * self._factor(ground.nodes).mean())
 
     @property
     def pooled_process_ess(self) -> float | None:

@@ -88,9 +88,15 @@ def match_records(
     if times is not None and track.times is not None:
         rows = np.flatnonzero(is_open & np.isfinite(times))
         place[rows] = _by_time(track, track.times, times[rows], xy[rows], progress)
-        is_open[rows] = False
-        notes += [f"{len(rows):,} record(s) were matched by time."] * bool(len(rows))
-        warnings += _clock_warnings(track, place[rows], xy[rows], reach)
+        if _clocks_differ(track, place[rows], xy[rows], reach):
+            place[rows] = np.nan
+            warnings.append(
+                "Most records lie far from where the track was at their time, so the two clocks "
+                "differ, and they were matched by place. To go by time, set the clock offset."
+            )
+        elif len(rows):
+            is_open[rows] = False
+            notes.append(f"{len(rows):,} record(s) were matched by time.")
     rows = np.flatnonzero(is_open & np.isfinite(xy).all(axis=1))
     if len(rows) and not are_track_rows:
         place[rows] = _by_place(track, xy[rows], reach)
@@ -121,21 +127,16 @@ def _by_time(
     return np.where(is_doubtful, np.nan, place)
 
 
-def _clock_warnings(track: Track, place: np.ndarray, xy: np.ndarray, reach: float) -> list[str]:
-    """Where the records' own positions show that their clock is not the track's."""
+def _clocks_differ(track: Track, place: np.ndarray, xy: np.ndarray, reach: float) -> bool:
+    """Whether the records' own positions show that their clock is not the track's."""
     is_placed = np.isfinite(xy).all(axis=1)
-    if track.times is None or np.count_nonzero(is_placed) < 3:
-        return []
+    if np.count_nonzero(is_placed) < 3:
+        return False
     nearest = _by_place(track, xy[is_placed], reach)
     is_near = np.isfinite(nearest)
     apart = np.linalg.norm(track.at(place[is_placed]) - xy[is_placed], axis=1)[is_near]
     limit = 3 * max(reach, np.median(track.lengths[track.transect >= 0]))
-    if not is_near.any() or np.mean(apart <= limit) >= 0.5:
-        return []
-    return [
-        "Most records lie far from where the track was at their time, so the two clocks differ. "
-        "Set the clock offset (a time zone is 3,600 seconds an hour), or match by place."
-    ]
+    return bool(is_near.any() and np.mean(apart <= limit) < 0.5)
 
 
 def _by_place(track: Track, xy: np.ndarray, reach: float) -> np.ndarray:

@@ -33,6 +33,7 @@ from ..translation import tr
 from . import ramps
 
 _INK, _GREY, _ORANGE = "#003f7f", "#7f8c99", "#d55e00"
+_PALE, _DARK = "255,255,255,190", "#1c2730"
 _ARROW_SIZE = 5.0  # millimetres
 _CLASSES = 5
 
@@ -116,7 +117,7 @@ def area_estimates(layer: QgsVectorLayer) -> None:
 
 def samples(layer: QgsVectorLayer, field: str) -> None:
     """By size, which leaves colour to the map beneath."""
-    renderer = _graduated(layer, field, _marker("255,255,255,190", 1, "#1c2730"))
+    renderer = _graduated(layer, field, _marker(_PALE, 1, _DARK))
     renderer.setSymbolSizes(0.7, 3.2)
     layer.setRenderer(renderer)
 
@@ -129,16 +130,20 @@ def prepared(layer: QgsVectorLayer) -> None:
     if not isinstance(largest, float) or largest == layer.minimumValue(index):
         layer.setRenderer(QgsSingleSymbolRenderer(_marker("white", 1.6)))
         return
-    renderer = _graduated(layer, ours, _marker("255,255,255,190", 1, "#1c2730"))
-    renderer.setSymbolSizes(1.4, 4.5)
-    ranges = renderer.ranges()
-    if layer.minimumValue(index) == 0:
-        ranges.insert(0, QgsRendererRange(0, 0, _marker(_INK, 0.4), "0"))
+    if layer.minimumValue(index) != 0:
+        samples(layer, ours)
+        return
+    # Values that start at zero are skewed, and equal classes would put nearly all in the first.
+    tops = sorted({float(f"{largest / 4**step:.1g}") for step in range(1, _CLASSES)} | {largest})
+    ranges = [QgsRendererRange(0, 0, _marker(_INK, 0.4), "0")]
+    for low, high in zip([0.0, *tops], tops):
+        symbol = _marker(_PALE, 0.9 + 4.5 * (high / largest) ** 0.5, _DARK)
+        ranges.append(QgsRendererRange(low, high, symbol, tr("Up to {}").format(number(high, 3))))
     layer.setRenderer(QgsGraduatedSymbolRenderer(ours, ranges))
 
 
 def track_pieces(layer: QgsVectorLayer) -> None:
-    kinds = {tr("Transect"): _pen(_INK, 0.5), tr("Left out"): _pen(_GREY, 0.3)}
+    kinds = {tr("Transect"): _pen(_INK, 0.25), tr("Left out"): _pen("#b4bcc4", 0.6)}
     _either(layer, '"transect" IS NULL', kinds)
     _label(layer, '"transect"', QgsPalLayerSettings.Placement.Line)
 
@@ -191,7 +196,7 @@ def _marker(colour: str, size: float, rim: str = _INK, shape: str = "circle") ->
 def _label(layer: QgsVectorLayer, expression: str, placement: Any = None) -> None:
     style = QgsTextFormat()
     style.setSize(8)
-    style.setColor(QColor("#1c2730"))
+    style.setColor(QColor(_DARK))
     style.buffer().setEnabled(True)
     style.buffer().setSize(0.7)
     settings = QgsPalLayerSettings()

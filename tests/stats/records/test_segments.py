@@ -113,12 +113,14 @@ def test_time_decides_between_two_passes_and_place_between_two_days():
     assert days.at(place) == pytest.approx(xy, nan_ok=True)
 
 
-def test_a_wrong_clock_is_noticed():
+def test_a_wrong_clock_gives_way_to_places():
     xy = walked(to_and_fro(), 1)
     track = track_from_points(xy, timed(range(len(xy))))
     rows = np.arange(50, 2000, 100)
     assert match_records(track, xy[rows], 1.0 * rows, 20).warnings == ()
-    assert "clocks differ" in match_records(track, xy[rows], rows + 700.0, 20).warnings[0]
+    late = match_records(track, xy[rows], rows + 700.0, 20)
+    assert "clocks differ" in late.warnings[0]
+    assert track.at(late.place)[:3] == pytest.approx(xy[rows[:3]])
 
 
 def test_sightings_from_a_transit_or_far_from_the_line_are_off_effort():
