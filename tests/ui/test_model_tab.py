@@ -245,6 +245,7 @@ def test_layers_are_read_off_the_main_thread_and_only_while_the_dock_shows(dock,
         ("x y seq station depth value", ("value", "seq", "")),
         ("linear_density orders lineage", ("linear_density", "", "")),
         ("x y", ("", "", "")),
+        ("transect seq along length area count density", ("density", "seq", "transect")),
     ],
 )
 def test_likely_fields_are_preselected(tab, project, fields, expected):

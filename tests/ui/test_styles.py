@@ -18,6 +18,7 @@ from qgis.core import (
 from support.desktop import KELP, KELP_AREA
 from support.headless import Log
 from support.layers import memory_layer, point_layer, read_raster, records
+from support.tracks import to_and_fro, walked
 
 VIRIDIS_ENDS = ["#440154", "#fde725"]
 
@@ -173,3 +174,14 @@ def test_hurdle_maps_show_the_last_period_by_name(load, run, project, tmp_path):
     assert scale(density)[1] == VIRIDIS_ENDS
     assert sum(scale(layers["Spatial effect on occurrence"])[0]) == pytest.approx(0)
     assert [layer for layer in layers.values() if is_shown(layer, project)] == [density]
+
+
+def test_segments_arrive_with_their_zeros_and_transits_told_apart(load):
+    xy = walked(to_and_fro(), 10)
+    track = point_layer(xy, nasc=np.maximum(xy[:, 1] - 100, 0) ** 2)
+    layers = load("segments", "OUTPUT OUTPUT_LINES", INPUT=track, FIELD="nasc", LENGTH=100)
+    samples, lines = layers["Segments (nasc)"], layers["Transects and transits (nasc)"]
+    classes = samples.renderer().ranges()
+    assert (classes[0].label(), classes[-1].label()) == ("0", "Up to 62,500")
+    assert [len(np.unique(colours(layer), axis=0)) for layer in (samples, lines)] == [2, 2]
+    assert labels(lines) == list(range(1, 9))

@@ -125,10 +125,11 @@ class WeightedMeans:
             self._model_variance(covariance, shared[covariance], nodes, weights, progress)
             for covariance in (self._plain, self._drifting)
         )
-        from_models = _PLAIN_VARIANCE * plain + (1 - _PLAIN_VARIANCE) * drifting
-        from_models += self._small_area_variance(ground, weights)
-        from_models *= float(self._factor(nodes).mean())
+        fine, factor = self._small_area_variance(ground, weights), float(self._factor(nodes).mean())
+        from_models = factor * (_PLAIN_VARIANCE * plain + (1 - _PLAIN_VARIANCE) * drifting + fine)
         variance, freedom = self._with_lines(from_models, ground, weights, ratio_share)
+        # Drift that outlasts a line leaves neighbouring lines alike, so their spread misses it.
+        variance += self._belief_in_drift * max(factor * (drifting + fine) - variance, 0.0)
         mean = float(weights @ coverage.values)
         if self._trend.is_constant:
             mean = float(np.clip(mean, coverage.values.min(), coverage.values.max()))
@@ -148,17 +149,9 @@ class WeightedMeans:
         parts = [(1 - share) * from_models, share * spread.variance]
         freedoms = [self._model_freedom, spread.freedom]
         # Lines that agree by chance must not also pass for many.
-        freedom = min(joint_freedom(each, freedoms) for each in (parts, [1 - share, share]))
-        return sum(parts) + share * self._drift_variance(ground, weights), freedom
-
-    def _drift_variance(self, ground: Ground, weights: np.ndarray) -> float:
-        """Drift that outlasts a line leaves neighbouring lines alike, so their spread misses it."""
-        if not self._belief_in_drift:
-            return 0.0
-        pooled, sites = np.bincount(self._coverage.pools.home, weights), self._pooled.sites
-        whole = pooled @ self._solvers[self._drifting].multiply(pooled)
-        steady = pooled @ self._drifting.without_serial().matrix(sites) @ pooled
-        return self._belief_in_drift * float((whole - steady) * self._factor(ground.nodes).mean())
+        return sum(parts), min(
+            joint_freedom(each, freedoms) for each in (parts, [1 - share, share])
+        )
 
     @property
     def pooled_process_ess(self) -> float | None:
