@@ -11,7 +11,13 @@ from qgis.core import QgsWkbTypes
 from ...transectstats.errors import TransectaError
 from ...transectstats.records import marks, tracks
 from ...transectstats.records.fixes import without_lost_fixes
-from ...transectstats.records.moments import Moments, read_moments, time_fields
+from ...transectstats.records.moments import (
+    Moments,
+    comparable,
+    on_one_clock,
+    read_moments,
+    time_fields,
+)
 from ...transectstats.records.sightings import match_records
 from ...transectstats.records.tables import read_values
 from ...transectstats.records.traps import long_table_warnings
@@ -30,6 +36,7 @@ class LayerTrack:
     frame: Frame
     values: np.ndarray | None
     moments: Moments
+    time_columns: dict[str, list[Any]]
     stored_xy: np.ndarray | None = None
     marks: np.ndarray | None = None
 
@@ -85,7 +92,8 @@ def _from_points(job: Job) -> LayerTrack:
     if field and moments.keys is not None:
         times = replace(moments.keys, keys=moments.keys.keys[track.rows])
         job.warn(long_table_warnings(track.xy, times))
-    return LayerTrack(track, frame, values, moments, table.xy, effort)
+    time_columns = {name: columns[name] for name in moments.fields}
+    return LayerTrack(track, frame, values, moments, time_columns, table.xy, effort)
 
 
 def _read_marks(job: Job, columns: dict[str, list[Any]]) -> np.ndarray | None:
@@ -129,7 +137,7 @@ def _from_lines(job: Job) -> LayerTrack:
         job.check,
     )
     values = _logged(job, column(job.text("FIELD")), track) if job.given("FIELD") else None
-    return LayerTrack(track, shapes.frame, values, Moments())
+    return LayerTrack(track, shapes.frame, values, Moments(), {})
 
 
 def _logged(job: Job, column: list[Any], track: tracks.Track) -> np.ndarray:
@@ -153,10 +161,8 @@ def read_records(job: Job, found: LayerTrack, reach: float) -> Records:
     is_own = table.xy is not None and found.stored_xy is not None
     is_own = is_own and np.array_equal(stored, np.asarray(found.stored_xy), equal_nan=True)
     job.warn(doubts if is_own else (f"Of the sightings, {doubt}" for doubt in doubts))
-    times = None if job.choice("MATCH") == "place" else _times(job, table, found)
-    track = found.track
-    if times is not None and track.times is None and found.moments.keys is not None:
-        track = replace(track, times=found.moments.keys.keys[track.rows])
+    clock, times = _clocks(job, table, found)
+    track = replace(found.track, times=None if clock is None else clock[found.track.rows])
     if table.xy is None and table.rows and (times is None or track.times is None):
         raise _unmatched(job, table, has_times=times is not None)
     xy = in_metres(job, found.frame, stored, table.crs)
@@ -172,22 +178,26 @@ def read_records(job: Job, found: LayerTrack, reach: float) -> Records:
     return Records(table, rows, xy[rows], matches.place[rows])
 
 
-def _times(job: Job, table: Table, found: LayerTrack) -> np.ndarray | None:
-    """The records' times on the track's clock, or None if the two cannot be compared."""
-    named, keys = job.text("SIGHTING_TIME_FIELD"), found.moments.keys
-    is_timed = found.moments.seconds is not None
-    if not named and (is_timed or table.xy is None):
-        named = next((name for name in found.moments.fields[-1:] if name in table.names), "")
-    if not table.rows:
-        return None
-    moments = table.moments(named)
-    seconds = moments.seconds
-    if not is_timed and keys is not None:
-        # Plain numbers, such as pings or elapsed seconds, will do where both were named.
-        is_numbered = moments.keys is not None and keys.is_spaced and not keys.is_time
-        is_usable = named and is_numbered and moments.keys and not moments.keys.is_time
-        seconds = moments.keys.keys if is_usable and moments.keys else None
-    return None if seconds is None else seconds + job.number("CLOCK_OFFSET")
+def _clocks(job: Job, table: Table, found: LayerTrack) -> tuple[np.ndarray | None, ...]:
+    """The times of the track's rows and of the records; None for one that has none to go by."""
+    ours, named = found.moments, job.text("SIGHTING_TIME_FIELD")
+    if job.choice("MATCH") == "place" or not table.rows:
+        return None, None
+    # Plain numbers, such as pings, may be mere row numbers, so they serve only when they must.
+    is_needed = bool(named) or table.xy is None
+    if not named and (ours.seconds is not None or is_needed):
+        named = next((name for name in ours.fields[-1:] if name in table.names), "")
+    theirs = table.moments(named)
+    is_alike = ours.keys and theirs.keys and ours.keys.is_time == theirs.keys.is_time
+    is_timed = ours.seconds is not None or (is_needed and ours.keys and not ours.keys.is_time)
+    columns = {name: table.column(name) for name in theirs.fields}
+    both = on_one_clock(found.time_columns, columns) if is_alike and is_timed else None
+    offset = job.number("CLOCK_OFFSET")
+    if both:
+        return both[0], both[1] + offset
+    if ours.seconds is None or theirs.seconds is None:
+        return None, theirs.seconds
+    return comparable(ours.seconds, theirs.seconds + offset)
 
 
 def _unmatched(job: Job, table: Table, has_times: bool) -> TransectaError:

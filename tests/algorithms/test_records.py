@@ -252,3 +252,27 @@ def test_lines_at_a_given_spacing(given, gaps):
     )
     for is_in, gap in zip((starts[:, 1] < 6_025_000, starts[:, 1] > 6_025_000), gaps):
         assert np.diff(np.sort(starts[is_in, 0])) == pytest.approx([gap] * (80_000 // gap - 1))
+
+
+@pytest.mark.parametrize(
+    ("name", "write"),
+    [
+        ("time", lambda seconds: [float(each) for each in seconds]),
+        ("ping", lambda seconds: [float(each) for each in seconds]),
+        ("when", lambda seconds: clock(np.add(seconds, -3 * 86400), "%d/%m/%Y %H:%M:%S")),
+    ],
+)
+def test_a_few_sightings_are_read_on_the_clock_of_the_track(name, write):
+    seconds = np.arange(0, 200_000, 97)
+    labels = np.where(seconds < 150_000, "A", "transit").tolist()
+    xy = np.column_stack([seconds, 0 * seconds]) + ORIGIN
+    found = run(
+        "segments",
+        INPUT=point_layer(xy, UTM, line=labels, **{name: write(seconds)}),
+        ORDER_FIELD=name,
+        TRANSECT_FIELD="line",
+        SIGHTINGS=table(**{name: write([15, 1530])}),
+        OUTPUT_PLACED=TEMPORARY,
+    )
+    assert found["TRANSECT_COUNT"] == 1
+    assert places(found["OUTPUT_PLACED"])[:, 0] - ORIGIN[0] == pytest.approx([15, 1530])

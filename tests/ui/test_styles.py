@@ -73,8 +73,12 @@ def labels(layer, map_scale=1000):
 
 def colours(layer):
     renderer, context = layer.renderer().clone(), QgsRenderContext()
+    context.setExpressionContext(layer.createExpressionContext())
     renderer.startRender(context, layer.fields())
-    found = [renderer.symbolForFeature(f, context).color().getRgb() for f in layer.getFeatures()]
+    found = []
+    for feature in layer.getFeatures():
+        context.expressionContext().setFeature(feature)
+        found.append(renderer.symbolForFeature(feature, context).color().getRgb())
     renderer.stopRender(context)
     return np.array(found)
 

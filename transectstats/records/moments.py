@@ -53,15 +53,16 @@ def time_fields(names: Sequence[str]) -> dict[str, str]:
     return found
 
 
-def has_dates(seconds: np.ndarray) -> bool:
+def _has_dates(seconds: np.ndarray) -> bool:
     return bool((np.abs(seconds[np.isfinite(seconds)]) > 2 * SECONDS_A_DAY).any())
 
 
 def read_moments(columns: Mapping[str, Any], order: str = "", time_of_day: str = "") -> Moments:
     """The fields that the user named come first. Others, known by name, complete them."""
-    if order and time_of_day:
-        return Moments(order_keys(columns[order], columns[time_of_day]), (order, time_of_day))
     roles, named = time_fields(list(columns)), order or time_of_day
+    if order and time_of_day:
+        keys = joined_keys(order_keys(columns[order]), _clock(columns, time_of_day, roles))
+        return Moments(keys, (order, time_of_day))
     guessed = [roles[role] for role in ("moment", "clock", "seconds") if role in roles]
     if not named:
         for name in guessed:
@@ -78,6 +79,31 @@ def read_moments(columns: Mapping[str, Any], order: str = "", time_of_day: str =
     return _dated(keys, named, columns, roles)
 
 
+def on_one_clock(
+    first: Mapping[str, Any], second: Mapping[str, Any]
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """The times of two tables, each given by the ``fields`` of its moments, if they are alike.
+
+    A few rows cannot show whether 1500 is a clock or seconds, nor whether 04/05 is in May.
+    """
+    if not first or len(first) != len(second):
+        return None
+    joined = {name: [*first[name], *other] for name, other in zip(first, second.values())}
+    with suppress(TransectaError):
+        *day, last = joined
+        keys = read_moments(joined, *([*day, last] if len(day) == 1 else [last])).keys
+        if keys is not None and keys.is_spaced:
+            return keys.keys[: len(first[last])], keys.keys[len(first[last]) :]
+    return None
+
+
+def comparable(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Both as times of day, if only one has dates."""
+    if _has_dates(first) == _has_dates(second):
+        return first, second
+    return first % SECONDS_A_DAY, second % SECONDS_A_DAY
+
+
 def _clock(columns: Mapping[str, Any], name: str, roles: Mapping[str, str]) -> OrderKeys:
     if name == roles.get("seconds"):
         return OrderKeys(parse_numbers(columns[name], name), is_time=True)
@@ -89,7 +115,7 @@ def _clock(columns: Mapping[str, Any], name: str, roles: Mapping[str, str]) -> O
 def _dated(
     clock: OrderKeys, name: str, columns: Mapping[str, Any], roles: Mapping[str, str]
 ) -> Moments:
-    if clock.is_time and not has_dates(clock.keys):
+    if clock.is_time and not _has_dates(clock.keys):
         dates = _dates(columns, roles)
         if dates.keys is not None:
             return Moments(joined_keys(dates.keys, clock), (*dates.fields, name))

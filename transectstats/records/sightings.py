@@ -7,11 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..io.packed_times import SECONDS_A_DAY
 from ..progress import Progress, silent
 from ..wording import number
 from .fix_series import runs_of
-from .moments import has_dates
 from .tracks import Track
 
 _MOST_PROBES = 2_000_000
@@ -108,8 +106,6 @@ def _by_time(
     track: Track, clock: np.ndarray, times: np.ndarray, xy: np.ndarray, progress: Progress
 ) -> np.ndarray:
     """Where several days or vessels pass the same time, the nearest to the record has it."""
-    if has_dates(clock) != has_dates(times):
-        clock, times = clock % SECONDS_A_DAY, times % SECONDS_A_DAY
     order = np.argsort(times)
     ranked = times[order]
     place, miss = np.full(len(times), np.nan), np.full(len(times), np.inf)

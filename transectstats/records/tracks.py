@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import TransectaError
+from ..io.numbers import is_missing
 from ..progress import Progress, silent
 from ..wording import percent
 from . import marks as effort_marks
@@ -18,6 +19,7 @@ from .lines import renumbered
 from .moments import Moments
 from .ordering import label_codes
 
+_NO_TRANSECT = ("transit", "off")
 _NO_TRACK = (
     "The track has no length on effort. Check that its points differ, and check the filter, the "
     "transect field and the effort marks."
@@ -72,10 +74,12 @@ class Track:
 
 
 def joined_labels(columns: Sequence[Sequence[Any]]) -> list[str]:
-    """One label for each row, such as 71-3 from two fields. It is empty if any part is."""
-    coded = [label_codes(column) for column in columns]
-    parts = zip(*([labels[code] for code in codes] for codes, labels in coded))
-    return ["-".join(row) if all(row) else "" for row in parts]
+    """One label for each row, such as 71-3 from two fields. It is empty for a row in transit."""
+    parts = []
+    for codes, labels in map(label_codes, columns):
+        named = ["" if is_missing(one) or one.lower() in _NO_TRANSECT else one for one in labels]
+        parts.append([named[code] for code in codes])
+    return ["-".join(row) if all(row) else "" for row in zip(*parts)]
 
 
 def track_from_points(
