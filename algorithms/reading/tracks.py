@@ -89,9 +89,9 @@ def _from_points(job: Job) -> LayerTrack:
         xy, moments, labels, effort, job.flag("KEEP_TRANSITS"), job.check
     )
     values = _logged(job, columns[field], track) if field else None
-    if field and moments.keys is not None:
-        times = replace(moments.keys, keys=moments.keys.keys[track.rows])
-        job.warn(long_table_warnings(track.xy, times))
+    if field:
+        times = moments.keys and replace(moments.keys, keys=moments.keys.keys[track.rows])
+        job.warn(long_table_warnings(xy[track.rows], times))
     time_columns = {name: columns[name] for name in moments.fields}
     return LayerTrack(track, frame, values, moments, time_columns, table.xy, effort)
 

@@ -76,7 +76,7 @@ def steadied(xy: np.ndarray, is_joined: np.ndarray) -> np.ndarray:
     aside = np.abs((steps[1:][is_inner] * chords.conj()).imag) / np.maximum(np.abs(chords), 1e-300)
     # Noise of sd s puts a fix a median of 0.83 s aside from the chord between its neighbours.
     noise = np.median(aside) / 0.83
-    if not np.median(np.abs(steps[is_joined])) / 8 < noise < _MOST_JITTER:
+    if not _usual(np.abs(steps[is_joined])) / 8 < noise < _MOST_JITTER:
         return xy
     half = 1
     while 8 * half < np.diff(runs).max() and _span(xy, 2 * half + 1) < _STEADY_SPAN * noise:
