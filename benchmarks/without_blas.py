@@ -17,11 +17,12 @@ from typing import Any, Callable
 import numpy as np
 from shapely.geometry import box
 
-from transectstats import Covariance, Model, cross_validate
+from transectstats import Covariance, Model, cross_validate, make_survey
 from transectstats.association import correlation_test
 from transectstats.design.scores import log_determinant
 from transectstats.hurdle import fit_hurdle
 from transectstats.progress import silent
+from transectstats.records.lines import find_lines
 
 from . import correlation_speed, hurdle_speed, layout_speed, ours, surveys
 from .timing import Timed, best_time
@@ -40,7 +41,10 @@ def stations() -> Callable[[], Any]:
 
 
 def validation(folds: str) -> Callable[[], Any]:
-    return partial(cross_validate, surveys.nysted(), Model(surveys.NYSTED_COVARIANCE), folds)
+    survey = surveys.nysted(ordered=True)
+    sites = survey.sites
+    on_lines = make_survey(sites.xy, survey.values, sites.rank, transect=find_lines(sites).codes)
+    return partial(cross_validate, on_lines, Model(surveys.NYSTED_COVARIANCE), folds)
 
 
 def correlation(variant: str, *survey: str) -> Callable[[], Any]:
