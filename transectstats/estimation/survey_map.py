@@ -144,10 +144,12 @@ class SurveyMap:
             self._forms.append("exponential, with the correlation of the square roots")
         treatment = "filter" if is_auto else options.serial_at_target
         self._shares = [share for _, share in rivals]
-        self._members = [
-            Kriging(rival, pools.survey, treatment, options.route, options.neighbours, step)
-            for (rival, _), step in steps(rivals, portion(progress, 0.0, 0.7))
-        ]
+        self._members: list[Kriging] = []
+        for (rival, _), step in steps(rivals, portion(progress, 0.0, 0.7)):
+            self._members.append(
+                Kriging(rival, pools.survey, treatment, options.route, options.neighbours, step)
+            )
+            self._members[-1].release_solver()  # a gigabyte for each million samples
         self._bounds = (
             coverage.bounds if model.is_adaptive or options.bounds != "auto" else Bounds()
         )

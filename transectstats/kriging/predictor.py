@@ -16,7 +16,7 @@ from ..errors import TransectaError
 from ..fitting.suitability import usage_warnings
 from ..model import Model
 from ..numerics.dense import Cholesky
-from ..numerics.solver import ExactSolver, fit_trend, make_solver
+from ..numerics.solver import ExactSolver, Solver, fit_trend, make_solver
 from ..progress import Progress, portion, silent
 from ..sites import Sites
 from ..survey import Survey
@@ -99,6 +99,7 @@ class Kriging:
             np.zeros(len(sites)) if measured is None else self.model.transform.forward(measured)
         )
 
+        self._route = route
         self.solver = make_solver(covariance, sites, route, portion(progress, 0.0, 0.5))
         self.trend = fit_trend(self.solver, design, values, portion(progress, 0.5, 1.0))
         self.exact = self.solver.exact and (neighbours is None or route == "exact")
@@ -114,6 +115,15 @@ class Kriging:
                     " standard errors may then be too small. Leave that choice on auto."
                 ),
             )
+
+    @cached_property
+    def solver(self) -> Solver:
+        return make_solver(self.model.covariance, self.survey.sites, self._route)
+
+    def release_solver(self) -> None:
+        """Free most of the memory: local predictions need no solver, and blocks make it again."""
+        if not self.exact:
+            vars(self).pop("solver", None)
 
     @property
     def route_note(self) -> str:

@@ -1,5 +1,6 @@
 """The approximate route against the exact one, at sizes where both run."""
 
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -92,6 +93,15 @@ def test_vecchia_estimates_are_within_a_fraction_of_a_standard_error():
         for r in ("exact", "approximate")
     ]
     assert intervals[1].lower == pytest.approx(intervals[0].lower, rel=0.01)
+
+
+def test_a_released_solver_is_freed_and_comes_back_when_needed():
+    kriging, targets = Kriging(KELP, SURVEY, route="approximate"), SURVEY.sites.xy[:5] + 7
+    before, solver = kriging.predict(targets).mean, weakref.ref(kriging.solver)
+    kriging.release_solver()
+    assert solver() is None
+    assert kriging.predict(targets).mean == pytest.approx(before)
+    assert kriging.solver.solve(kriging.basis.matrix) == pytest.approx(kriging.trend.weights)
 
 
 @pytest.mark.parametrize("treatment", ["nearest", "filter"])
