@@ -9,7 +9,7 @@ from typing import Any, Callable
 
 import numpy as np
 from shapely.errors import ShapelyError
-from shapely.geometry import Polygon, shape
+from shapely.geometry import LineString, Polygon, shape
 from shapely.ops import polygonize, unary_union
 
 from ..errors import TransectaError
@@ -79,7 +79,9 @@ def _repaired(polygon: Polygon) -> list[Polygon]:
     if polygon.is_valid:
         return [polygon]
     rings = (polygon.exterior, *polygon.interiors)
-    whole, *holes = (unary_union(list(polygonize(unary_union(ring)))) for ring in rings)
+    # Edge by edge, as the GEOS of shapely 1.7 cannot split a closed ring at its crossings.
+    edges = ([LineString(ends) for ends in zip(ring.coords, ring.coords[1:])] for ring in rings)
+    whole, *holes = (unary_union(list(polygonize(unary_union(each)))) for each in edges)
     return parts(whole.difference(unary_union(holes)) if holes else whole, "Polygon")
 
 
