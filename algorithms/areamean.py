@@ -69,13 +69,7 @@ class AreaMean(Algorithm):
             ),
             optional=True,
         )
-        form.field(
-            "NAME_FIELD",
-            tr("Name of each area"),
-            tr("Labels the polygons in the report. Left empty, they are numbered."),
-            layer="AREA",
-            optional=True,
-        )
+        parameters.add_area_names(form)
         form.choice(
             "ESTIMATOR",
             tr("Estimator"),
@@ -100,7 +94,7 @@ class AreaMean(Algorithm):
         parameters.add_bounds(form)
         with form.advanced():
             fit_parameters.add_model_or_fitting(form)
-        parameters.add_covariate_rasters(form)
+        parameters.add_covariate_sources(form)
         form.features_output(
             "OUTPUT",
             tr("Area estimates"),
@@ -130,18 +124,13 @@ class AreaMean(Algorithm):
         from ..transectstats.estimation.weighted_mean import can_weigh
         from ..transectstats.report.area_table import AREA_COLUMNS, area_cells
         from ..transectstats.report.areas import area_report, area_sentence, comparison_sentence
-        from .reading.layers import field_index, plain_value
         from .reading.models import ModelledSurvey
-        from .reading.rasters import CovariateRasters
-        from .reading.shapes import read_shapes
+        from .reading.shapes import read_labels, read_shapes
 
         inputs = ModelledSurvey(job)
         areas = read_shapes(job, "AREA", frame=inputs.frame)
-        labels = [str(number + 1) for number in range(len(areas.features))]
-        if job.given("NAME_FIELD"):
-            index = field_index(job.source("AREA"), job.text("NAME_FIELD"))
-            labels = [str(plain_value(feature[index])) for feature in areas.features]
-        covariates = CovariateRasters(job, inputs.frame, inputs.covariates)
+        labels = read_labels(job, areas)
+        covariates = inputs.covariates_of_map()
         survey = inputs.survey
         options = TotalOptions(
             job.choice("ESTIMATOR"),

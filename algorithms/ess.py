@@ -91,7 +91,7 @@ class Ess(Algorithm):
             shape=job.number("SHAPE"),
             route=job.choice("ROUTE"),
         )
-        inputs = ModelledSurvey(job)
+        inputs = ModelledSurvey(job, takes_hurdle=True)
         area = inputs.outline("AREA")
         survey, model = inputs.survey, inputs.model(portion(job.progress, 0.0, 0.4))
         step = portion(job.progress, 0.4, 0.95)

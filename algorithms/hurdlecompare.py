@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import astuple
 from typing import Any
 
 from qgis.core import QgsProcessingParameterEnum
@@ -17,7 +18,11 @@ from .reading import hurdle_inputs
 from .writing.hurdle_outputs import write_model
 
 _SCORES = ("waic", "delta_waic", "delta_se", "lcpo_occurrence", "lcpo_abundance")
-_COLUMNS = {"rank": int, "structure": str, "shared": str, **dict.fromkeys(_SCORES, float)}
+_HELD_OUT = ("held_out", "held_delta", "held_se")
+_COLUMNS = {
+    **{"rank": int, "structure": str, "shared": str, **dict.fromkeys(_SCORES, float)},
+    **{"family": str, **dict.fromkeys(_HELD_OUT, float)},
+}
 
 
 class HurdleCompare(Algorithm):
@@ -26,11 +31,11 @@ class HurdleCompare(Algorithm):
     section = "hurdle"
     keywords = (*hurdle_parameters.KEYWORDS, "waic", "model selection", "hot spots", "persistence")
     summary = tr(
-        "Do hot spots persist, drift or jump? Fits each spatio-temporal structure, with and "
-        "without effects shared by occurrence and abundance, and ranks the models by how well "
-        "they predict.\n\n"
-        "That is ten fits, or twenty with smooth covariates, so it can take minutes. The model "
-        "file, estimates and numbers are those of the best."
+        "Do hot spots persist, drift or jump? Fits the families that suit the values, then each "
+        "spatio-temporal structure with and without shared effects. The models are ranked by how "
+        "well they predict held-out transects, or else by WAIC.\n\n"
+        "That is a dozen fits, or twice as many with smooth covariates, so it can take minutes. "
+        "The model file, estimates and numbers are those of the best."
     )
 
     def declare(self, form: Form) -> None:
@@ -82,8 +87,12 @@ class HurdleCompare(Algorithm):
 
         job.warn(comparison.warnings)
         job.info(f"{verdict(comparison)} {rivals(comparison)}")
-        rows = ((rank, *each.row) for rank, each in enumerate(comparison.ranking, start=1))
+        rows = (
+            (rank, *each.row, each.fit.model.spec.family)
+            + (astuple(each.held_out) if each.held_out else (None,) * len(_HELD_OUT))
+            for rank, each in enumerate(comparison.ranking, start=1)
+        )
         job.outputs.table("OUTPUT", _COLUMNS, rows)
-        results = write_model(job, best, frame)
-        job.report(lambda: hurdle_comparison_report(comparison, job.warnings))
+        results, worth = write_model(job, comparison.best, frame)
+        job.report(lambda: hurdle_comparison_report(comparison, job.warnings, worth))
         return {**results, "BEST_STRUCTURE": best.spec.structure, "VERDICT": verdict(comparison)}

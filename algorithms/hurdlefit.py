@@ -24,8 +24,9 @@ class HurdleFit(Algorithm):
     section = "hurdle"
     keywords = (*hurdle_parameters.KEYWORDS, "spatio-temporal", "species distribution")
     summary = tr(
-        "For surveys in which many samples are zero. Models in two parts where the species occurs "
-        "and how much there is where it does, over space and from survey to survey.\n\n"
+        "For surveys in which many samples are zero. Models where the species occurs and how "
+        "much there is, over space and from survey to survey. The distribution, the mesh and the "
+        "treatment of transects suit the data unless you choose them.\n\n"
         'Give the model file to "Map a hurdle model" for maps and totals. If you do not know '
         'which structure suits, "Compare hurdle models" tries them all.'
     )
@@ -40,13 +41,14 @@ class HurdleFit(Algorithm):
                 "spatial: one map for all periods. opportunistic: a new map each period. "
                 "persistent: one map, whose level varies at random. trend: one map, whose level "
                 "changes smoothly. progressive: each map grows out of the last. Left empty, it is "
-                "progressive if there are several periods, and else spatial."
+                "progressive with a free level for each period, which suits a yearly index."
             ),
         )
         form.flag(
             "SHARE_FIELD",
             tr("Occurrence and abundance share one spatial pattern"),
             tr("Tick this if the species is more often found where it is more abundant."),
+            advanced=True,
         )
         hurdle_parameters.add_settings(
             form, tr("Smooth covariates whose curve has one shape for occurrence and abundance.")
@@ -64,6 +66,6 @@ class HurdleFit(Algorithm):
         spec = replace(spec, structure=structure, share_field=job.flag("SHARE_FIELD"))
         job.info(f"Fitting {len(data):,} samples in {len(data.periods)} period(s): {spec.label}.")
         fit = fit_hurdle(data, spec, portion(job.progress, 0.0, 0.95))
-        results = write_model(job, fit.model, frame)
-        job.report(lambda: hurdle_fit_report(fit, job.warnings))
+        results, worth = write_model(job, fit, frame)
+        job.report(lambda: hurdle_fit_report(fit, job.warnings, worth))
         return results

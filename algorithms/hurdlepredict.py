@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import astuple
 from typing import Any
 
 from ..transectstats import choices
@@ -13,6 +12,7 @@ from .forms import hurdle_parameters, parameters
 from .forms.form import Form
 from .job import Job
 from .reading import hurdle_inputs
+from .writing.hurdle_totals import write_totals
 
 # Each raster's surface, label and help, and whether it is made by default.
 _RASTERS = {
@@ -53,8 +53,6 @@ _RASTERS = {
         False,
     ),
 }
-_FIGURES = ("total", "sd", "lower", "upper", "mean_density", "area")
-_SQUARE_KILOMETRE = 1e6
 
 
 class HurdlePredict(Algorithm):
@@ -64,10 +62,11 @@ class HurdlePredict(Algorithm):
     keywords = (*hurdle_parameters.KEYWORDS, "predict", "index", "biomass", "total", "raster")
     summary = tr(
         "Maps a fitted hurdle model, with a raster band for each period, and totals the density "
-        "by period with 95% credible intervals.\n\n"
-        "The totals cover the mapped cells, so give a mask of the area that you report on. With "
-        "no mask and no extent, the map keeps to the area around the samples. A model with "
-        "covariates needs a raster of each."
+        "by period and by polygon, each with its CV and the design-based figure. Gives the change "
+        "between periods, the trend, and the chance of a decline.\n\n"
+        "Give the polygons that you report on. With none, the totals cover the mapped cells, "
+        "which keep to the area around the samples unless you give a mask, an extent or a grid. "
+        "Each covariate comes from a raster or a grid of points, or is held at a value."
     )
 
     def declare(self, form: Form) -> None:
@@ -79,12 +78,32 @@ class HurdlePredict(Algorithm):
             tr("Area that a value refers to (m²)"),
             tr(
                 "1000000 for kg per km², 1 for plants per m². With an effort field, the area of "
-                "one unit of effort. Only totals depend on it. Left empty, it is 1 km², or one "
-                "square unit if the survey had no CRS."
+                "one unit of effort. Only totals depend on it. Left empty, it is the model's, or "
+                "else 1 km², or one square unit if the survey had no CRS."
             ),
             minimum=0,
         )
+        form.layer(
+            "AREA", tr("Areas"), tr("Each polygon gets its own totals."), ["polygon"], optional=True
+        )
+        parameters.add_area_names(form)
         parameters.add_map(form)
+        form.text(
+            "REFERENCE",
+            tr("Period to measure change from"),
+            tr("As it is written in the time field. Left empty, it is the first."),
+        )
+        form.choice(
+            "ESTIMATOR",
+            tr("Estimator"),
+            tr(
+                "auto keeps densities and covariates within what was sampled, and holds each "
+                "period's level to its samples. model is the posterior mean, whatever it gives."
+            ),
+            choices.HURDLE_ESTIMATORS,
+            advanced=True,
+            optional=True,
+        )
         form.number(
             "DRAWS",
             tr("Posterior draws"),
@@ -101,69 +120,87 @@ class HurdlePredict(Algorithm):
         form.features_output(
             "OUTPUT_INDEX",
             tr("Totals by period"),
-            tr("Each period's total with its 95% credible interval, and its mean density."),
+            tr("Each period's total with its CV, its 95% limits and the design-based total."),
             "table",
+        )
+        form.features_output(
+            "OUTPUT_AREAS",
+            tr("Totals by polygon"),
+            tr("The same for each polygon in each period, if areas were given."),
+            "polygon",
+        )
+        form.features_output(
+            "OUTPUT_CHANGE",
+            tr("Changes between periods"),
+            tr("For every two periods, the relative change and the chance of a decline."),
+            "table",
+            by_default=False,
         )
         form.report_output()
         form.number_outputs(
             TOTAL=tr("Total in the last period"),
             TOTAL_LOWER=tr("Its lower 95% limit"),
             TOTAL_UPPER=tr("Its upper 95% limit"),
+            CV=tr("Its coefficient of variation, as a share"),
+            DESIGN_TOTAL=tr("Design-based total in the last period"),
+            DESIGN_CV=tr("Its coefficient of variation"),
+            AREA_ESS=tr("Effective sample size for the stock in the last period"),
+            CHANGE=tr("Change from the reference period to the last, as a share"),
+            CHANGE_LOWER=tr("Lower 95% limit of the change"),
+            CHANGE_UPPER=tr("Upper 95% limit of the change"),
+            P_DECLINE=tr("Chance that it is a decline"),
+            TREND=tr("Trend over all periods, as a share for each step of time"),
+            TREND_LOWER=tr("Lower 95% limit of the trend"),
+            TREND_UPPER=tr("Upper 95% limit of the trend"),
+            P_DECLINING_TREND=tr("Chance that the trend is downward"),
             MAPPED_AREA=tr("Area that the totals cover (m²)"),
         )
         parameters.add_check_output(form)
 
     def compute(self, job: Job) -> dict[str, Any]:
         from ..transectstats.hurdle import HurdlePredictor, load_hurdle_model, map_hurdle
-        from ..transectstats.hurdle.maps import require_sample_area
-        from ..transectstats.report.hurdle import hurdle_map_report
-        from .reading.rasters import CovariateRasters, read_grid
+        from ..transectstats.hurdle.changes import period_named
+        from ..transectstats.report.hurdle_maps import (
+            change_sentence,
+            hurdle_map_report,
+            total_sentence,
+        )
+        from .reading.covariates import Covariates
+        from .reading.rasters import read_grid
 
         model = load_hurdle_model(job.path("MODEL"))
-        job.warn([*model.data.warnings, *model.warnings])
-        frame = hurdle_inputs.frame_of(job, model.data)
-        grid, mask = read_grid(job, frame, model.data.xy)
-        covariates = CovariateRasters(job, frame, model.spec.covariates)
-        sample_area = _sample_area(job, bool(model.data.crs), len(model.data.parts) > 1)
-        require_sample_area(sample_area)
+        data, spec = model.data, model.spec
+        job.warn([*data.warnings, *model.warnings])
+        frame = hurdle_inputs.frame_of(job, data)
+        reference = period_named(data.periods, job.text("REFERENCE"))
+        covariates = Covariates(job, frame, (*spec.linear, *spec.smooth), data.levels)
+        areas, labels = hurdle_inputs.read_areas(job, frame)
+        grid, mask = read_grid(job, frame, data.xy, covariates.grid, areas and areas.union())
+        sample_area = hurdle_inputs.read_sample_area(job, model)
 
-        step = portion(job.progress, 0.0, 0.4)
-        predictor = HurdlePredictor(model, job.integer("DRAWS"), job.integer("SEED"), step)
+        draws, seed, estimator = job.integer("DRAWS"), job.integer("SEED"), job.choice("ESTIMATOR")
+        predictor = HurdlePredictor(model, draws, seed, portion(job.progress, 0.0, 0.4), estimator)
         paths = {}
         for name, (surface, *_) in _RASTERS.items():
             if surface in predictor.surface_names:
                 paths[surface] = job.outputs.path(name)
             elif job.outputs.wanted(name):
                 job.warn([tr("The model is of occurrence alone, so abundance is not mapped.")])
-        surveyed_only = not (job.given("MASK") or job.given("EXTENT"))
-        step = portion(job.progress, 0.4, 0.95)
         result = map_hurdle(
-            predictor, grid, paths, sample_area, covariates, mask, surveyed_only, step
+            predictor,
+            grid,
+            paths,
+            sample_area,
+            covariates,
+            mask,
+            surveyed_only=mask is None and not (job.given("EXTENT") or covariates.grid),
+            progress=portion(job.progress, 0.4, 0.95),
+            areas=areas.geometries if areas else (),
+            standardised=bool(covariates.held),
         )
 
         job.warn(result.warnings)
-        rows = ((*astuple(total), result.area) for total in result.totals)
-        job.outputs.table("OUTPUT_INDEX", {"period": str, **dict.fromkeys(_FIGURES, float)}, rows)
-        job.report(lambda: hurdle_map_report(model, result, job.warnings))
-        last = result.totals[-1]
-        return {
-            "TOTAL": last.total,
-            "TOTAL_LOWER": last.lower,
-            "TOTAL_UPPER": last.upper,
-            "MAPPED_AREA": result.area,
-            "CHECK_PASSED": not result.faults,
-        }
-
-
-def _sample_area(job: Job, has_crs: bool, has_amounts: bool) -> float:
-    if job.given("SAMPLE_AREA"):
-        return job.number("SAMPLE_AREA")
-    if has_amounts:
-        unit = "1 km²" if has_crs else "one square unit of the survey's coordinates"
-        job.warn(
-            [
-                f"The totals assume that a value, or a unit of effort, refers to {unit}. If it "
-                f"does not, they are wrong by that factor: set {job.label('SAMPLE_AREA')}."
-            ]
-        )
-    return _SQUARE_KILOMETRE if has_crs else 1.0
+        job.info(f"{total_sentence(model, result)} {change_sentence(model, result, reference)}")
+        notes = covariates.notes
+        job.report(lambda: hurdle_map_report(model, result, job.warnings, labels, reference, notes))
+        return write_totals(job, model, result, areas, reference)

@@ -81,13 +81,13 @@ class Krige(Algorithm):
         from ..transectstats.kriging import krige_maps
         from ..transectstats.report.kriging import kriging_report, map_sentence
         from .reading.models import ModelledSurvey, log_fit
-        from .reading.rasters import CovariateRasters, read_grid
+        from .reading.rasters import read_grid
 
         if job.outputs.wanted("OUTPUT_PROBABILITY") and not job.given("THRESHOLD"):
             raise job.missing("THRESHOLD")
         inputs = ModelledSurvey(job)
-        grid, mask = read_grid(job, inputs.frame, inputs.survey.sites.xy)
-        covariates = CovariateRasters(job, inputs.frame, inputs.covariates)
+        covariates = inputs.covariates_of_map()
+        grid, mask = read_grid(job, inputs.frame, inputs.survey.sites.xy, covariates.grid)
         options = MapOptions(
             job.choice("SERIAL_AT_TARGET"),
             job.choice("BOUNDS"),

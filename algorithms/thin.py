@@ -87,7 +87,7 @@ class Thin(Algorithm):
         from ..transectstats.report.thinning import thinning_report, thinning_sentence
         from .reading.models import ModelledSurvey
 
-        inputs = ModelledSurvey(job)
+        inputs = ModelledSurvey(job, takes_hurdle=True)
         area = inputs.outline("AREA")
         survey, model = inputs.survey, inputs.model(portion(job.progress, 0.0, 0.5))
         result = thin(

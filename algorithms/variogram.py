@@ -70,7 +70,7 @@ class Variogram(Algorithm):
         from .reading.models import read_trend
 
         trend = read_trend(job)
-        survey = read_survey(job, trend.covariates).survey
+        survey = read_survey(job, trend.covariates, factors=trend.factors).survey
         shift, power = job.optional_number("SHIFT"), job.optional_number("POWER")
         transform = estimate_transform(survey, job.choice("TRANSFORM"), shift, power)
         cutoff, classes = job.optional_number("MAX_DISTANCE"), job.integer("CLASSES")

@@ -53,7 +53,8 @@ class WeightedEss(Algorithm):
 
         names = job.fields("FIELDS")
         weights = normalised_weights(number_list(job, "WEIGHTS") or None, len(names))
-        table = read_survey(job, [*names, *read_trend(job).covariates]).survey
+        trend = read_trend(job)
+        table = read_survey(job, [*names, *trend.covariates], factors=trend.factors).survey
         surveys = [replace(table, values=table.covariates[name], name=name) for name in names]
         models = [
             fit_logged(job, survey, step)

@@ -29,6 +29,11 @@ def crowded(name: str, count: int, drift: bool) -> np.ndarray:
     return census.score_totals(draw_surveys(Census.read(name), count // 4, drift, crowded=True))
 
 
+def hurdle(name: str, count: int, drift: bool) -> np.ndarray:
+    """Totals by the default hurdle model, on the censuses that have many zeros."""
+    return census.score_totals(draw_surveys(Census.read(name), count, drift), census.hurdle_total)
+
+
 def maps(name: str, count: int, drift: bool) -> np.ndarray:
     return census.score_maps(draw_surveys(Census.read(name), count // 4, drift))
 
@@ -49,6 +54,11 @@ def serial(name: str, count: int, drift: bool) -> np.ndarray:
     return np.array([np.mean([fit(s).outputs()["SERIAL_P_VALUE"] < 0.05 for _, s in drawn])])
 
 
+def has_many_zeros(name: str) -> bool:
+    cells = Census.read(name).cells
+    return np.mean(cells[np.isfinite(cells)] == 0) > 0.3
+
+
 def summary(table: np.ndarray) -> str:
     """The mean of the first column, a share, and the geometric means of the others, ratios."""
     share, *ratios = table.T
@@ -58,7 +68,7 @@ def summary(table: np.ndarray) -> str:
 
 
 def main() -> None:
-    jobs = {job.__name__: job for job in (totals, crowded, zones, maps, serial)}
+    jobs = {job.__name__: job for job in (totals, crowded, zones, maps, serial, hurdle)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("jobs", nargs="*", default=list(jobs), help=", ".join(jobs))
     parser.add_argument(
@@ -69,10 +79,11 @@ def main() -> None:
         raise SystemExit(f"No census in {census.FOLDER}. Name their folder in TRANSECTA_CENSUS.")
     with ProcessPoolExecutor() as pool:
         for job in asked.jobs:
+            chosen = [name for name in names if job != "hurdle" or has_many_zeros(name)]
             for drift in (False, True):
                 run = partial(jobs[job], count=asked.surveys, drift=drift)
-                table = np.array(list(pool.map(run, names)))
-                for name, row in zip(names, table):
+                table = np.array(list(pool.map(run, chosen)))
+                for name, row in zip(chosen, table):
                     print(f"  {name:14}", *(f"{cell:.2f}" for cell in row))
                 print(f"{job}{', with drift' * drift}: {summary(table)}", flush=True)
 

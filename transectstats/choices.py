@@ -47,7 +47,20 @@ CONTIGUITIES = ("queen", "rook")
 TEST_VARIANTS = ("fine", "moran", "matheron", "geary", "lmr")
 
 STRUCTURES = ("spatial", "opportunistic", "persistent", "trend", "progressive")
-FAMILIES = ("gamma", "lognormal")
+FAMILIES = (
+    "auto",
+    "gamma",
+    "lognormal",
+    "tweedie",
+    "poisson",
+    "negative_binomial",
+    "hurdle_poisson",
+    "hurdle_negative_binomial",
+    "beta",
+)
+PERIOD_LEVELS = ("auto", "free", "none")
+LINE_EFFECTS = ("auto", "none")
+HURDLE_ESTIMATORS = ("auto", "model")
 INTEGRATIONS = ("ccd", "mode")
 
 DEFAULT_SEED = 1
@@ -56,7 +69,7 @@ LARGEST_MAGNITUDE = 1e50
 DEFAULT_NEIGHBOURS = 64
 
 # Of hurdle models: mesh nodes, posterior draws, and the sizes of the priors.
-DEFAULT_NODES, FEWEST_NODES, MOST_NODES = 400, 30, 20_000
+FEWEST_NODES, MOST_NODES = 30, 20_000
 DEFAULT_DRAWS, FEWEST_DRAWS, MOST_DRAWS = 1000, 100, 10_000
 DEFAULT_FIELD_SD, DEFAULT_EFFECT_SD, DEFAULT_COEFFICIENT_SD = 3.0, 2.0, 10.0
 

@@ -24,6 +24,13 @@ def contains(area: BaseGeometry, xy: np.ndarray) -> np.ndarray:
     return vectorized.contains(area, x, y)
 
 
+def covers(area: BaseGeometry, xy: np.ndarray) -> np.ndarray:
+    """As ``contains``, but a point on the edge counts."""
+    if not area.area:
+        return np.zeros(len(xy), dtype=bool)
+    return contains(area.buffer(1e-6 * math.sqrt(area.area), 1), xy)
+
+
 def parts(geometry: BaseGeometry, kind: str) -> list[BaseGeometry]:
     """The non-empty single parts of one kind, such as ``Polygon``, however they are nested."""
     if hasattr(geometry, "geoms"):

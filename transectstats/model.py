@@ -107,6 +107,8 @@ class Model:
         parts = [astuple(part) for part in (self.covariance, self.transform, self.trend)]
         if not self.covariance.nested_share:  # the digest of format 1, which had no nested part
             parts[0] = parts[0][:-2]
+        if not self.trend.factors:  # nor had formats 1 and 2 any factors
+            parts[2] = parts[2][:-1]
         # Whole numbers are read as floats, so that 0 and 0.0 have one digest.
         plain = json.loads(json.dumps(parts), parse_int=float)
         return hashlib.sha256(json.dumps(plain).encode()).hexdigest()[:16]

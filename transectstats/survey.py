@@ -29,6 +29,7 @@ class Survey:
     rows : (n,) index of each sample in the input, or None for 0 to n - 1.
     warnings : what was dropped or looks wrong.
     effort : (n,) ground that each sample covers, or None where all cover the same.
+    levels : the classes of each factor. Each has a covariate of 0 and 1, such as ``diver = Ana``.
     """
 
     sites: Sites
@@ -40,6 +41,7 @@ class Survey:
     rows: np.ndarray | None = None
     warnings: tuple[str, ...] = ()
     effort: np.ndarray | None = None
+    levels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.sites)

@@ -1,4 +1,4 @@
-"""The mean of the model: a constant, a polynomial in the coordinates, and covariates."""
+"""The mean of the model: a constant, a polynomial in the coordinates, covariates and factors."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from .choices import TRENDS, require_choice
 from .errors import TransectaError
+from .records.factors import indicators, level_term
 from .survey import Survey
 
 
@@ -19,20 +20,23 @@ class Trend:
 
     surface: str = "constant"
     covariates: tuple[str, ...] = ()
+    factors: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         require_choice("trend", self.surface, TRENDS)
         object.__setattr__(self, "covariates", tuple(self.covariates))
+        object.__setattr__(self, "factors", tuple(self.factors))
 
     @property
     def is_constant(self) -> bool:
-        return self.surface == "constant" and not self.covariates
+        return self.surface == "constant" and not self.covariates and not self.factors
 
 
 class TrendBasis:
     """A trend's design matrix, with columns centred and scaled on one survey.
 
     The first column is the constant, so its coefficient is the trend's mean over the samples.
+    Each class of a factor is measured against the factor's first.
     """
 
     def __init__(self, trend: Trend, survey: Survey) -> None:
@@ -47,6 +51,8 @@ class TrendBasis:
         letters = "xyz" if len(axes) <= 3 else [f"x{axis + 1}" for axis in axes]
         surface_terms = ("*".join(letters[axis] for axis in term) for term in self._products)
         self.terms = ("mean", *surface_terms, *trend.covariates)
+        self._levels, self._shares = survey.levels, _class_shares(trend, survey)
+        self.terms += tuple(self._shares)
 
         raw = self._raw(survey.sites.xy, survey.covariates)
         self.centres, self.spreads = raw.mean(axis=0), raw.std(axis=0)
@@ -56,7 +62,13 @@ class TrendBasis:
         self._require_independent_terms()
 
     def at(self, xy: np.ndarray, covariates: Mapping[str, np.ndarray]) -> np.ndarray:
-        """The (m, terms) design matrix at other places."""
+        """The (m, terms) design matrix at other places.
+
+        A factor is given as places among its levels. If it is not, its classes mix as sampled.
+        """
+        for name in set(self.trend.factors) & set(covariates):
+            codes = np.asarray(covariates[name], dtype=float)
+            covariates = {**covariates, **indicators(name, self._levels[name], codes)}
         return (self._raw(xy, covariates) - self.centres) / self.spreads
 
     def least_squares(self, values: np.ndarray) -> np.ndarray:
@@ -84,6 +96,7 @@ class TrendBasis:
         centred = xy - self._origin
         surface = [centred[:, list(product)].prod(axis=1) for product in self._products]
         columns = [covariates[name] for name in self.trend.covariates]
+        columns += [covariates.get(term, np.full(len(xy), p)) for term, p in self._shares.items()]
         return np.column_stack([np.ones(len(xy)), *surface, *columns])
 
     def _require_independent_terms(self) -> None:
@@ -94,3 +107,18 @@ class TrendBasis:
                     f"The trend term {term!r} is constant over the samples, or repeats the other "
                     "terms. Remove it, or choose a simpler trend."
                 )
+
+
+def _class_shares(trend: Trend, survey: Survey) -> dict[str, float]:
+    """The share of the samples in each class that has a term."""
+    shares = {}
+    for name in trend.factors:
+        if name not in survey.levels:
+            raise TransectaError(
+                f"The model's trend uses the factor {name!r}, which was not given. "
+                "Supply it, or fit a model without it."
+            )
+        terms = (level_term(name, label) for label in survey.levels[name])
+        for term in [term for term in terms if survey.covariates[term].any()][1:]:
+            shares[term] = float(survey.covariates[term].mean())
+    return shares

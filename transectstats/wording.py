@@ -42,6 +42,20 @@ def percent(share: float | None) -> str:
     return "n/a" if share is None else f"{number(100 * share, 2)}%"
 
 
+def signed_percent(share: float) -> str:
+    return f"{'+' * (share > 0)}{percent(share)}"
+
+
+def change_words(value: float, lower: float, upper: float) -> str:
+    """A relative change and its limits as a clause, such as ``fell by 38% (12% to 56%)``."""
+    if lower > 0:
+        return f"rose by {percent(value)} ({percent(lower)} to {percent(upper)})"
+    if upper < 0:
+        return f"fell by {percent(-value)} ({percent(-upper)} to {percent(-lower)})"
+    value_, lower_, upper_ = map(signed_percent, (value, lower, upper))
+    return f"showed no clear change: {value_} ({lower_} to {upper_})"
+
+
 def headline(answer: str, subject: str, faults: Sequence[str]) -> str:
     """The answer, unless it failed its check: a number must not stand above its own denial."""
     if not faults:

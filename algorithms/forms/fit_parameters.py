@@ -139,12 +139,13 @@ def add_trend(form: Form) -> None:
         "COVARIATES",
         tr("Covariates"),
         tr(
-            "Fields, such as depth, on which the mean depends linearly. Maps need a raster of each."
+            "Fields, such as depth, on which the mean depends linearly. Maps need a source of each."
         ),
         optional=True,
         multiple=True,
         advanced=True,
     )
+    parameters.add_factors(form, advanced=True)
 
 
 def add_serial_at_target(form: Form) -> None:

@@ -7,7 +7,18 @@ from ...ui.translation import tr
 from . import parameters
 from .form import Form
 
-KEYWORDS = ("hurdle", "delta", "zeros", "zero-inflated", "occurrence", "abundance", "inla", "spde")
+KEYWORDS = (
+    "hurdle",
+    "delta",
+    "zeros",
+    "zero-inflated",
+    "occurrence",
+    "abundance",
+    "tweedie",
+    "poisson",
+    "inla",
+    "spde",
+)
 
 
 def add_samples(form: Form) -> None:
@@ -35,6 +46,7 @@ def add_samples(form: Form) -> None:
         ),
         optional=True,
     )
+    parameters.add_order(form)
     form.field(
         "LINEAR",
         tr("Linear covariates"),
@@ -48,6 +60,14 @@ def add_samples(form: Form) -> None:
         tr("Numeric fields, such as depth, whose effect may bend or peak."),
         optional=True,
         multiple=True,
+    )
+    parameters.add_factors(form)
+    form.number(
+        "SAMPLE_AREA",
+        tr("Area that a value refers to (m²)"),
+        tr("Or one unit of effort. It is kept in the model file, for the totals."),
+        minimum=0,
+        advanced=True,
     )
 
 
@@ -63,21 +83,46 @@ def add_settings(form: Form, shared_smooth_help: str) -> None:
     form.number(
         "MESH_NODES",
         tr("Mesh nodes"),
-        tr(
-            "More nodes show smaller patches, and take longer. A warning says if there are too few."
-        ),
-        choices.DEFAULT_NODES,
+        tr("Left empty, the mesh is as fine as the samples can inform and a quick fit allows."),
+        None,
         choices.FEWEST_NODES,
         choices.MOST_NODES,
         integer=True,
+        advanced=True,
     )
     form.choice(
         "FAMILY",
-        tr("Distribution of positive values"),
-        tr("The lognormal allows for rarer and larger catches than the gamma."),
+        tr("Distribution of the values"),
+        tr(
+            "auto is hurdle_negative_binomial for counts, beta for cover, and else gamma; a "
+            "comparison ranks all that suit. tweedie, poisson and negative_binomial have one "
+            "part. The others are for the values above zero."
+        ),
         choices.FAMILIES,
         advanced=True,
     )
+    options = {
+        "PERIOD_LEVELS": (
+            tr("A level for each period"),
+            tr(
+                "free keeps a real decline from being drawn towards the common mean. auto is free "
+                "unless you name the structure, which then decides the levels."
+            ),
+            choices.PERIOD_LEVELS,
+        ),
+        "POOLING": (
+            tr("Pooling of dense samples"),
+            tr("auto joins samples along their line where they are much closer than the nodes."),
+            choices.POOLINGS,
+        ),
+        "LINE_EFFECTS": (
+            tr("An effect for each transect"),
+            tr("auto allows for what the samples of one line share, such as the day's weather."),
+            choices.LINE_EFFECTS,
+        ),
+    }
+    for name, (label, help, values) in options.items():
+        form.choice(name, label, help, values, advanced=True, optional=True)
     form.choice(
         "INTEGRATION",
         tr("Hyperparameters"),
@@ -135,6 +180,13 @@ def add_model_outputs(form: Form) -> None:
         "polygon",
         by_default=False,
     )
+    form.features_output(
+        "OUTPUT_RESIDUALS",
+        tr("Residuals"),
+        tr("Each sample or pool, with its randomised quantile residual given the others."),
+        "point",
+        by_default=False,
+    )
     form.report_output()
     form.number_outputs(
         WAIC=tr("WAIC"),
@@ -143,5 +195,9 @@ def add_model_outputs(form: Form) -> None:
         RANGE_OCCURRENCE=tr("Range of occurrence (m)"),
         RANGE_ABUNDANCE=tr("Range of abundance (m)"),
         N=tr("Samples used"),
+        ESS=tr("Effective sample size of the latest survey"),
+        HELD_OUT_SCORE=tr("Minus the mean log density of held-out transects"),
+        HELD_OUT_COVERAGE=tr("Share of their samples inside the 95% prediction interval"),
     )
+    form.text_outputs(FITTED_FAMILY=tr("Family fitted"))
     form.flag_outputs(CONVERGED=tr("Converged"))

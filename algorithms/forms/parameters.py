@@ -62,12 +62,33 @@ def add_order(form: Form) -> None:
     )
 
 
+def add_factors(form: Form, advanced: bool = False) -> None:
+    form.field(
+        "FACTORS",
+        tr("Factors"),
+        tr("Fields of classes, as text or whole numbers: the vessel, the diver, the substrate."),
+        optional=True,
+        multiple=True,
+        advanced=advanced,
+    )
+
+
 def add_stock_area(form: Form) -> None:
     form.layer(
         "AREA",
         tr("Area of the stock"),
         tr("The outline whose mean or total matters. Left empty, it is the surveyed ground."),
         ["polygon"],
+        optional=True,
+    )
+
+
+def add_area_names(form: Form) -> None:
+    form.field(
+        "NAME_FIELD",
+        tr("Name of each area"),
+        tr("Labels the polygons in the report. Left empty, they are numbered."),
+        layer="AREA",
         optional=True,
     )
 
@@ -128,7 +149,7 @@ def add_cell_size(form: Form) -> None:
 
 
 def add_map(form: Form) -> None:
-    """What ``rasters.read_grid`` and ``rasters.CovariateRasters`` read."""
+    """What ``rasters.read_grid`` and ``covariates.Covariates`` read."""
     form.layer(
         "MASK",
         tr("Area to map (mask)"),
@@ -141,10 +162,10 @@ def add_map(form: Form) -> None:
         tr("The rectangle to map. Left empty, it is the mask's, or the samples' with a margin."),
     )
     add_cell_size(form)
-    add_covariate_rasters(form)
+    add_covariate_sources(form)
 
 
-def add_covariate_rasters(form: Form) -> None:
+def add_covariate_sources(form: Form) -> None:
     form.add(
         QgsProcessingParameterMultipleLayers(
             "COVARIATE_RASTERS",
@@ -156,7 +177,24 @@ def add_covariate_rasters(form: Form) -> None:
             "One raster for each covariate of the model, in the same units. They are matched by "
             "name when the layers are named as the fields are, and otherwise by order."
         ),
-        advanced=True,
+    )
+    form.layer(
+        "COVARIATE_GRID",
+        tr("Covariate grid (points)"),
+        tr(
+            "Evenly spaced points with fields named as the covariates, in place of rasters. Only "
+            "the cells of its points are mapped and counted."
+        ),
+        ["point"],
+        optional=True,
+    )
+    form.text(
+        "HELD_COVARIATES",
+        tr("Covariates held at a value"),
+        tr(
+            "Such as: vessel=A; visibility=5. Use it for what affects the count but not the stock. "
+            "A factor that nothing supplies is averaged over its classes."
+        ),
     )
 
 

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
 def read_covariance(job: Job) -> Covariance:
     """From ``MODEL`` if it is given, else from the typed values."""
-    from ...transectstats import Covariance, Trend, load_model
+    from ...transectstats import Covariance, Trend
+    from .models import read_either_model
 
     if not job.given("MODEL"):
         if not job.given("PRACTICAL_RANGE"):
@@ -27,7 +28,7 @@ def read_covariance(job: Job) -> Covariance:
         unit = Covariance.from_range(job.choice("KERNEL"), job.number("PRACTICAL_RANGE"), share)
         return replace(unit, nugget=sill * share, partial_sill=sill * (1 - share))
 
-    model = load_model(job.path("MODEL"))
+    model = read_either_model(job)
     job.warn(model.warnings)
     if job.given("PRACTICAL_RANGE"):
         job.warn([tr("The model file is used, and the typed kernel, range and nugget are not.")])

@@ -179,10 +179,14 @@ def _plain_column(job: Job, cells: list[Any]) -> list[Any]:
 
 
 def read_survey(
-    job: Job, covariates: Sequence[str] = (), name: str = "INPUT", field: str | None = None
+    job: Job,
+    covariates: Sequence[str] = (),
+    name: str = "INPUT",
+    field: str | None = None,
+    factors: Sequence[str] = (),
 ) -> LayerSurvey:
     """The survey that the standard parameters name, in metres. Its warnings go to the log."""
-    _assume_prepared_fields(job, name)
+    assume_prepared_fields(job, name)
     roles = {
         "values": job.text("FIELD") if field is None else field,
         "order": job.text("ORDER_FIELD"),
@@ -191,7 +195,7 @@ def read_survey(
         "effort": job.text("EFFORT_FIELD"),
     }
     roles = {role: column for role, column in roles.items() if column}
-    table = read_points(job, name, list(dict.fromkeys([*roles.values(), *covariates])))
+    table = read_points(job, name, list(dict.fromkeys([*roles.values(), *covariates, *factors])))
     frame = Frame.around(job, table.xy, table.crs)
     survey = make_survey(
         in_metres(job, frame, table.xy, table.crs),
@@ -199,6 +203,7 @@ def read_survey(
         covariates={column: table.columns[column] for column in covariates},
         name=roles.get("values", "value"),
         progress=job.check,
+        factors={column: table.columns[column] for column in factors},
     )
     job.warn(survey.warnings)
     return LayerSurvey(survey, frame, table)
@@ -216,7 +221,7 @@ def in_metres(
     return metres
 
 
-def _assume_prepared_fields(job: Job, name: str) -> None:
+def assume_prepared_fields(job: Job, name: str) -> None:
     """The output of tapesamples or segments needs no choice of fields, nor of units."""
     names = job.source(name).fields().names()
     if not any(names[k : k + 3] == ["transect", "seq", "along"] for k in range(len(names))):

@@ -7,6 +7,7 @@ from typing import Any
 
 from ...transectstats.errors import TransectaError
 from ...transectstats.fitting import FitOptions, fit
+from ...transectstats.io.jsonfile import kind_of
 from ...transectstats.io.modelfile import load_model
 from ...transectstats.io.numbers import parse_numbers
 from ...transectstats.model import Model
@@ -15,6 +16,7 @@ from ...transectstats.survey import Survey
 from ...transectstats.trend import Trend
 from ..forms.fit_parameters import FIXABLE_LISTS, FIXABLE_NUMBERS
 from ..job import Job
+from .covariates import Covariates
 from .layers import LayerSurvey, read_survey
 
 
@@ -26,7 +28,7 @@ def number_list(job: Job, name: str) -> list[float]:
 
 
 def read_trend(job: Job) -> Trend:
-    return Trend(job.choice("TREND"), tuple(job.fields("COVARIATES")))
+    return Trend(job.choice("TREND"), tuple(job.fields("COVARIATES")), tuple(job.fields("FACTORS")))
 
 
 def fit_options(job: Job) -> FitOptions:
@@ -78,24 +80,50 @@ def log_fit(job: Job, model: Model) -> None:
         job.info(f"The data chose this model: {model.covariance.form}.")
 
 
+def read_either_model(job: Job) -> Model:
+    """``MODEL``. For a hurdle model, that is the covariance of its latest survey."""
+    from ...transectstats.hurdle import load_hurdle_model
+    from ...transectstats.hurdle.planning import latest_pilot
+
+    path = job.path("MODEL")
+    if kind_of(path) != "hurdle":
+        return load_model(path)
+    data = load_hurdle_model(path).data
+    found = latest_pilot(data, job.check)
+    if found is None:
+        raise TransectaError(
+            "No period of this hurdle model has enough samples above zero to show a covariance. "
+            "Fit it with no time field, or type a model in 'Define a model'."
+        )
+    when = f" in {data.periods.labels[found[0]]}" * (len(data.periods) > 1)
+    unit = ", for each unit of effort" * (data.effort is not None)
+    job.info(f"The covariance is fitted to the hurdle model's samples of {data.name}{when}{unit}.")
+    return Model(found[1].covariance)
+
+
 class ModelledSurvey:
     """The survey is read at once, so that other inputs can be checked before ``model`` fits."""
 
-    def __init__(self, job: Job) -> None:
-        self._job = job
-        self._saved = load_model(job.path("MODEL")) if job.given("MODEL") else None
+    def __init__(self, job: Job, takes_hurdle: bool = False) -> None:
+        self._job, self._saved = job, None
+        if job.given("MODEL"):
+            self._saved = read_either_model(job) if takes_hurdle else load_model(job.path("MODEL"))
         if self._saved is None and not job.given("FIELD"):
             raise TransectaError(
                 f"Choose {job.label('FIELD')} to fit a model, or give {job.label('MODEL')}."
             )
         self.trend = self._saved.trend if self._saved else fit_options(job).trend
-        self.covariates = self.trend.covariates
-        self.layer: LayerSurvey = read_survey(job, self.covariates)
+        self.layer: LayerSurvey = read_survey(
+            job, self.trend.covariates, factors=self.trend.factors
+        )
         self.survey, self.frame = self.layer.survey, self.layer.frame
 
     def model(self, progress: Progress) -> Model:
         found = self.model_or_options()
         return found if isinstance(found, Model) else fit_logged(self._job, self.survey, progress)
+
+    def covariates_of_map(self) -> Covariates:
+        return Covariates(self._job, self.frame, self.trend.covariates, self.survey.levels)
 
     def outline(self, name: str) -> Any:
         """The union of an optional polygon layer, in the survey's metres, or None."""

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from qgis.core import Qgis, QgsRasterLayer, QgsRectangle
 
-from ...transectstats.errors import TransectaError
 from ...transectstats.grid import Bounds, Grid, bounds_around, moved_bounds
+from ...transectstats.point_grid import PointGrid
 from ..job import Job
 from .frame import Frame
 
 _LARGEST_READ = 2048
 
 
-def read_grid(job: Job, frame: Frame, xy: np.ndarray) -> tuple[Grid, Any]:
-    """The grid from ``EXTENT``, else from ``MASK``, else around ``xy``; and the mask or None."""
-    mask = None
+def read_grid(
+    job: Job, frame: Frame, xy: np.ndarray, points: PointGrid | None = None, outline: Any = None
+) -> tuple[Grid, Any]:
+    """The grid, and the mask: ``MASK``, else the ``outline``, which may be None.
+
+    The grid covers the first of ``EXTENT``, the ``points``, the mask and ``xy``.
+    """
+    mask, cell_size = outline, job.optional_number("CELL_SIZE")
     if job.given("MASK"):
         job.require_packages("shapely")
         from .shapes import read_shapes
@@ -26,9 +30,14 @@ def read_grid(job: Job, frame: Frame, xy: np.ndarray) -> tuple[Grid, Any]:
         mask = read_shapes(job, "MASK", frame=frame).union()
     if job.given("EXTENT"):
         bounds = _extent(job, frame)
+    elif points:
+        bounds, cell_size = (
+            points.bounds,
+            cell_size or (points.spacing if points.is_square else None),
+        )
     else:
         bounds = bounds_around(xy) if mask is None else mask.bounds
-    grid = Grid.covering(bounds, job.optional_number("CELL_SIZE"))
+    grid = Grid.covering(bounds, cell_size)
     job.info(f"The map has {grid.columns:,} by {grid.rows:,} cells of size {grid.cell_size:g}.")
     return grid, mask
 
@@ -46,34 +55,7 @@ def _extent(job: Job, frame: Frame) -> Bounds:
     return moved_bounds(bounds, lambda xy: frame.to_metres(xy, crs))
 
 
-class CovariateRasters:
-    """Gives each covariate's value at working coordinates, NaN where its raster has none."""
-
-    def __init__(self, job: Job, frame: Frame, names: Sequence[str]) -> None:
-        given = job.given("COVARIATE_RASTERS")
-        layers = job.read("LayerList", "COVARIATE_RASTERS") if given else []
-        if len(layers) != len(names):
-            raise TransectaError(
-                f"The model has {len(names)} covariate(s) and {len(layers)} raster(s) were given. "
-                f"Give {job.label('COVARIATE_RASTERS')} one for each of: "
-                f"{', '.join(names) or 'none'}."
-            )
-        named = {layer.name().casefold(): layer for layer in layers}
-        if all(name.casefold() in named for name in names):
-            layers = [named[name.casefold()] for name in names]
-        for name, layer in zip(names, layers):
-            job.info(f"The covariate {name} is read from the raster {layer.name()}.")
-        self._frame = frame
-        self._sources = {name: _Source(layer) for name, layer in zip(names, layers)}
-
-    def __call__(self, xy: np.ndarray) -> dict[str, np.ndarray]:
-        return {
-            name: source.at(self._frame.from_metres(xy, source.crs))
-            for name, source in self._sources.items()
-        }
-
-
-class _Source:
+class RasterSource:
     """The first band of a raster, through a provider of its own that this thread may use."""
 
     def __init__(self, layer: QgsRasterLayer) -> None:

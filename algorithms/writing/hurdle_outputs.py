@@ -10,15 +10,22 @@ from qgis.core import QgsGeometry, QgsPointXY
 from ..job import Job
 
 if TYPE_CHECKING:
-    from ...transectstats.hurdle import HurdleModel
+    from ...transectstats.hurdle import HurdleFit
     from ..reading.frame import Frame
 
 
-def write_model(job: Job, model: HurdleModel, frame: Frame) -> dict[str, Any]:
-    """Write the outputs of ``add_model_outputs``, but for the report, and return its numbers."""
-    from ...transectstats.hurdle import save_hurdle_model
+def write_model(job: Job, fit: HurdleFit, frame: Frame) -> tuple[dict[str, Any], str]:
+    """Write the outputs of ``add_model_outputs``, but for the report.
 
+    Returns its numbers, and what the survey is worth in words.
+    """
+    from ...transectstats.hurdle import save_hurdle_model
+    from ...transectstats.hurdle.planning import latest_pilot
+    from ...transectstats.report.hurdle_words import choices_made, worth
+
+    model, pilot = fit.model, latest_pilot(fit.model.data, job.check)
     job.warn(model.warnings)
+    job.info(f"{choices_made(model)} {worth(model.data, pilot)}")
     if path := job.outputs.path("OUTPUT_MODEL"):
         save_hurdle_model(model, path)
     columns = {"part": str, "term": str, **dict.fromkeys(("mean", "sd", "lower", "upper"), float)}
@@ -29,8 +36,9 @@ def write_model(job: Job, model: HurdleModel, frame: Frame) -> dict[str, Any]:
         for number, ring in enumerate(corners.reshape(-1, 3, 2).tolist(), start=1)
     )
     job.outputs.features("OUTPUT_MESH", {"triangle": int}, triangles, "Polygon", frame.source_crs)
+    _write_residuals(job, fit, frame)
     ranges = [model.hyperparameter(part, "range") for part in ("occurrence", "abundance")]
-    return {
+    numbers = {
         "WAIC": model.waic,
         "LCPO_OCCURRENCE": model.lcpo_occurrence,
         "LCPO_ABUNDANCE": model.lcpo_abundance,
@@ -38,4 +46,24 @@ def write_model(job: Job, model: HurdleModel, frame: Frame) -> dict[str, Any]:
         "RANGE_ABUNDANCE": ranges[1] and ranges[1].mean,
         "N": len(model.data),
         "CONVERGED": model.converged,
+        "ESS": pilot and pilot[1].ess,
+        "HELD_OUT_SCORE": fit.held_out and fit.held_out.score,
+        "HELD_OUT_COVERAGE": fit.held_out and fit.held_out.coverage,
+        "FITTED_FAMILY": model.spec.family,
     }
+    return numbers, worth(model.data, pilot)
+
+
+def _write_residuals(job: Job, fit: HurdleFit, frame: Frame) -> None:
+    if not (fit.left_out and job.outputs.wanted("OUTPUT_RESIDUALS")):
+        return
+    data, left_out = fit.model.fitted, fit.left_out
+    held_out = fit.held_out.residuals.tolist() if fit.held_out else [None] * len(data)
+    periods = [data.periods.labels[period] for period in data.period]
+    cells = zip(
+        periods, data.values, left_out.chance.tolist(), left_out.residuals.tolist(), held_out
+    )
+    places = frame.from_metres(data.xy, frame.source_crs).tolist()
+    points = ((QgsGeometry.fromPointXY(QgsPointXY(*xy)), row) for xy, row in zip(places, cells))
+    columns = {"period": str, **dict.fromkeys(("value", "chance", "z", "z_held_out"), float)}
+    job.outputs.features("OUTPUT_RESIDUALS", columns, points, "Point", frame.source_crs)

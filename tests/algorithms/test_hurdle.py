@@ -91,7 +91,7 @@ def test_fit_gives_the_simulated_effects_in_the_fields_units(full):
     assert full["RANGE_OCCURRENCE"] == full["RANGE_ABUNDANCE"] == rows["shared", "range"]["mean"]
     assert ("shared", "rho") in rows, "with periods, the structure is progressive unless chosen"
     with open(full["OUTPUT_REPORT"], encoding="utf-8") as report:
-        assert report.read().count("<img") == 3
+        assert report.read().count("<img") == 4
 
 
 def test_the_mesh_layer_surrounds_the_samples(full):
@@ -193,10 +193,11 @@ def test_compare_ranks_every_structure_and_saves_the_best(run, plain, tmp_path):
     outputs = {"OUTPUT_MODEL": tmp_path / "best.json", "OUTPUT_REPORT": tmp_path / "report.html"}
     result = run("hurdlecompare", INPUT=survey(), OUTPUT="TEMPORARY_OUTPUT", **QUICK, **outputs)
     rows = records(result["OUTPUT"])
-    scores = {(row["structure"], row["shared"]): row["waic"] for row in rows}
-    assert len(scores) == 10
+    scores = {(row["family"], row["structure"], row["shared"]): row["waic"] for row in rows}
+    assert len(scores) == 12
     assert list(scores.values()) == sorted(scores.values())
-    assert scores["progressive", "none"] == plain["WAIC"]
+    assert scores["gamma", "progressive", "none"] == plain["WAIC"]
+    assert {row["family"] for row in rows} == {"gamma", "lognormal", "tweedie"}
     saved = json.loads(outputs["OUTPUT_MODEL"].read_text(encoding="utf-8"))
     assert saved["spec"]["structure"] == rows[0]["structure"] == result["BEST_STRUCTURE"]
     assert saved["waic"] == rows[0]["waic"] == result["WAIC"]

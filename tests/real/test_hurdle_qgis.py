@@ -2,8 +2,7 @@
 
 import numpy as np
 import pytest
-from osgeo import gdal
-from support.layers import csv_layer, read_raster, records
+from support.layers import csv_layer, point_layer, read_raster, records
 
 DEPTHS = ["depth_scaled", "depth_scaled2"]
 # Intercept, depth and its square, each with its standard error; then the range in km.
@@ -14,7 +13,9 @@ SDMTMB = {
     ("progressive", "occurrence"): ([(1.32, 0.85), (-2.37, 0.24), (-1.79, 0.14)], 71.1),
     ("progressive", "abundance"): ([(3.99, 0.08), (-0.53, 0.10), (-0.37, 0.07)], 17.1),
 }
-MONTHS = [(year, month) for year in (2001, 2002) for month in (1, 2, 3)]
+# Design-based densities from mrds.
+DUCKS = [1.783726, 5.770391, 4.439723, 1.436971, 1.665581, 10.7486]
+SQUARE_MILE = 1852**2
 TOTALS = 1000 * np.array([928, 1150, 1137, 541, 745, 1077, 1060, 1079, 760])
 
 
@@ -58,55 +59,94 @@ def test_cod_spatial_abundance_field_does_not_collapse(cod):
     assert 0.5 < rows["field sd"]["mean"] < 2
 
 
-def test_cod_totals(run, cod, data, tmp_path):
-    grid = np.genfromtxt(data / "pcod_grid.csv", delimiter=",", names=True)
-    west, north = grid["X"].min() - 1, grid["Y"].max() + 1
-    row, column = ((north - grid["Y"]) // 2).astype(int), ((grid["X"] - west) // 2).astype(int)
-    rows, columns = int(row.max()) + 1, int(column.max()) + 1
-    rasters = [str(tmp_path / f"{name}.tif") for name in DEPTHS]
-    for name, path in zip(DEPTHS, rasters):
-        cells = np.full((rows, columns), np.nan)
-        cells[row, column] = grid[name]
-        dataset = gdal.GetDriverByName("GTiff").Create(path, columns, rows, 1, gdal.GDT_Float64)
-        dataset.SetGeoTransform([west, 2, 0, north, 0, -2])
-        dataset.WriteRaster(0, 0, columns, rows, cells.tobytes())
-        del dataset
-    result = run(
-        "hurdlepredict",
-        MODEL=cod["progressive"]["OUTPUT_MODEL"],
-        COVARIATE_RASTERS=rasters,
-        EXTENT=f"{west},{west + 2 * columns},{north - 2 * rows},{north}",
-        CELL_SIZE=2,
-        OUTPUT_INDEX="TEMPORARY_OUTPUT",
-    )
-    index = records(result["OUTPUT_INDEX"])
-    total, lower, upper = np.array([[r["total"], r["lower"], r["upper"]] for r in index]).T
-    assert result["MAPPED_AREA"] == 4 * 7314
+def cod_index(run, data, model):
+    grid = csv_layer(data / "pcod_grid.csv", "X", "Y")
+    result = run("hurdlepredict", MODEL=model, COVARIATE_GRID=grid, OUTPUT_INDEX="TEMPORARY_OUTPUT")
+    assert result["MAPPED_AREA"] == 4 * 7314 and result["CHECK_PASSED"]
+    return np.array(
+        [[r["total"], r["lower"], r["upper"]] for r in records(result["OUTPUT_INDEX"])]
+    ).T
+
+
+def test_cod_totals(run, cod, data):
+    total, lower, upper = cod_index(run, data, cod["progressive"]["OUTPUT_MODEL"])
     assert total == pytest.approx(TOTALS, rel=0.15)
     assert [np.mean(lower / total), np.mean(upper / total)] == pytest.approx([0.79, 1.26], abs=0.04)
 
 
-def test_six_duck_surveys_with_effort(run, data, tmp_path):
+def test_cod_totals_with_a_smooth_depth(run, data, tmp_path):
+    given = {"FIELD": "density", "TIME_FIELD": "year", "SMOOTH": ["depth"]}
+    layer, model = csv_layer(data / "pcod.csv", "X", "Y"), tmp_path / "cod.json"
+    run("hurdlefit", INPUT=layer, STRUCTURE="progressive", OUTPUT_MODEL=model, **given)
+    total, lower, upper = cod_index(run, data, model)
+    assert total == pytest.approx(TOTALS, rel=0.15)
+    assert (lower < total).all() and (total < upper).all()
+
+
+def test_six_duck_surveys_hold_their_design_based_totals(run, data, tmp_path):
+    table = np.genfromtxt(
+        data / "nysted.csv", delimiter=",", names=True, dtype=None, encoding="utf-8"
+    )
+    columns = {name: table[name] for name in ("Count", "Area", "YearMonth", "TransectID")}
     fitted = run(
         "hurdlefit",
-        INPUT=csv_layer(data / "nysted.csv", "x.pos", "y.pos"),
+        INPUT=point_layer(
+            1000 * np.column_stack([table["xpos"], table["ypos"]]), "EPSG:32632", **columns
+        ),
         FIELD="Count",
         TIME_FIELD="YearMonth",
         EFFORT_FIELD="Area",
-        MESH_NODES=200,
+        TRANSECT_FIELD="TransectID",
         OUTPUT_MODEL=tmp_path / "ducks.json",
     )
-    assert fitted["CONVERGED"]
+    assert fitted["CONVERGED"] and fitted["FITTED_FAMILY"] == "hurdle_negative_binomial"
+    assert not fitted.warnings and fitted["HELD_OUT_COVERAGE"] == pytest.approx(0.95, abs=0.01)
     outputs = {"OUTPUT": tmp_path / "ducks.tif", "OUTPUT_INDEX": "TEMPORARY_OUTPUT"}
-    result = run("hurdlepredict", MODEL=fitted["OUTPUT_MODEL"], CELL_SIZE=1, **outputs)
+    given = {"MASK": data / "nysted_area.gpkg", "CELL_SIZE": 1000, "DRAWS": 400}
+    result = run("hurdlepredict", MODEL=fitted["OUTPUT_MODEL"], **given, **outputs)
     index = records(result["OUTPUT_INDEX"])
     assert len(index) == len(read_raster(result["OUTPUT"])[0]) == 6
+    for row, density in zip(index, DUCKS):
+        assert row["des_total"] == pytest.approx(density * row["area"] / 1e6, rel=0.01)
+        assert row["lower"] < row["des_total"] < row["upper"]
+    assert result["CV"] > 0.2 and result["CHECK_PASSED"]
 
-    # A whole segment is 500 m long with an Area of 0.956 km², and transects are 2 km apart.
-    # The first survey missed some, so each survey's own density is raised to the full area.
-    table = np.genfromtxt(data / "nysted.csv", delimiter=",", names=True)
-    surveys = [table[(table["Year"] == y) & (table["Month"] == m)] for y, m in MONTHS]
-    area = max(survey["Area"].sum() for survey in surveys) * 0.5 * 2 / 0.956
-    assert [row["period"] for row in index] == [f"{year}/{month}" for year, month in MONTHS]
-    for row, survey in zip(index, surveys):
-        assert row["lower"] < survey["Count"].sum() / survey["Area"].sum() * area < row["upper"]
+
+def acoustic_total(run, layer, field, area, folder, **chosen):
+    run("hurdlefit", INPUT=layer, FIELD=field, OUTPUT_MODEL=folder / "m.json", **chosen)
+    given = {"MODEL": folder / "m.json", "MASK": area, "SAMPLE_AREA": SQUARE_MILE, "DRAWS": 200}
+    return run("hurdlepredict", **given, OUTPUT_REPORT=folder / "r.html")
+
+
+@pytest.fixture(scope="module")
+def capelin(qgis_app, data):
+    layer = csv_layer(data / "capelin.csv", "LONGITUDE", "LATITUDE", "EPSG:4326")
+    return layer, "CAP", data / "capelin_area.geojson"
+
+
+@pytest.mark.parametrize("family", ["auto", "lognormal"])
+def test_capelin_agrees_with_its_area_weighted_mean(run, capelin, tmp_path, family):
+    found = acoustic_total(run, *capelin, tmp_path, FAMILY=family)
+    assert found["TOTAL"] == pytest.approx(3.31e6, rel=0.35) and found["CHECK_PASSED"]
+    assert ("Try another family" in found.warnings) == (family == "lognormal")
+
+
+def test_sardine_agrees_with_its_area_weighted_mean(run, data, tmp_path):
+    layer = csv_layer(data / "anchovy_sardine.csv", "x", "y", "EPSG:4326")
+    layer.setSubsetString("year = 2018 AND sp != 'ENGR-ENC'")
+    area = data / "anchovy_sardine_area.geojson"
+    found = acoustic_total(run, layer, "NASC", area, tmp_path, INTEGRATION="mode")
+    assert found["TOTAL"] == pytest.approx(3.87e6, rel=0.35) and found["CHECK_PASSED"]
+    assert found["DESIGN_TOTAL"] == pytest.approx(4.12e6, rel=0.02)
+
+
+def test_a_total_far_from_its_samples_is_disowned(run, capelin, tmp_path):
+    layer, field, area = capelin
+    earlier = {"POOLING": "none", "LINE_EFFECTS": "none", "MESH_NODES": 400, "INTEGRATION": "mode"}
+    run("hurdlefit", INPUT=layer, FIELD=field, OUTPUT_MODEL=tmp_path / "m.json", **earlier)
+    given = {"MODEL": tmp_path / "m.json", "MASK": area, "DRAWS": 100, "ESTIMATOR": "model"}
+    found = run(
+        "hurdlepredict", **given, SAMPLE_AREA=SQUARE_MILE, OUTPUT_REPORT=tmp_path / "r.html"
+    )
+    headline = (tmp_path / "r.html").read_text(encoding="utf-8").split("</h1>")[0]
+    assert found["TOTAL"] > 3 * 5.07e6 and not found["CHECK_PASSED"] and "fails its check" in headline

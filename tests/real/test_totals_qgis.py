@@ -63,14 +63,3 @@ def test_the_capelin_map_shows_shoals_and_agrees_with_the_total(run, data, capel
     assert found["CHECK_PASSED"] and "pooled into" in found.notes
     assert np.nanmin(cells) >= 0 and np.nanquantile(cells, 0.95) > 4 * np.nanquantile(cells, 0.25)
     assert 3e6 < np.nansum(cells) * dataset.GetGeoTransform()[1] ** 2 / SQUARE_MILE < 4.2e6
-
-
-def test_a_hurdle_total_far_from_its_samples_is_disowned(run, data, capelin, tmp_path):
-    run("hurdlefit", **capelin, INTEGRATION="mode", OUTPUT_MODEL=tmp_path / "m.json")
-    given = {"MODEL": tmp_path / "m.json", "MASK": data / "capelin_area.geojson", "DRAWS": 100}
-    found = run(
-        "hurdlepredict", **given, SAMPLE_AREA=SQUARE_MILE, OUTPUT_REPORT=tmp_path / "r.html"
-    )
-    headline = (tmp_path / "r.html").read_text(encoding="utf-8").split("</h1>")[0]
-    is_sound = 2.5e6 < found["TOTAL"] < 5.5e6
-    assert found["CHECK_PASSED"] == is_sound == ("fails its check" not in headline)

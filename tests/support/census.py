@@ -11,6 +11,7 @@ from shapely.geometry import box
 from shapely.ops import unary_union
 
 from transectstats import FitOptions, Kriging, area_totals, fit, make_survey, map_survey
+from transectstats.hurdle import HurdlePredictor, HurdleSpec, fit_hurdle, make_hurdle_data
 
 FOLDER = Path(
     os.environ.get("TRANSECTA_CENSUS", Path(__file__).resolve().parents[3] / "shared/census")
@@ -112,6 +113,14 @@ def default_total(ground, survey):
     return np.array([mean.value, mean.lower, mean.upper])
 
 
+def hurdle_total(ground, survey):
+    xy, line = survey.sites.xy, survey.sites.transect
+    model = fit_hurdle(make_hurdle_data(xy, survey.values, transect=line), HurdleSpec()).model
+    found = HurdlePredictor(model).predict(np.argwhere(np.isfinite(ground.cells)) + 0.5)
+    density = found.surfaces["density"]
+    return np.array([density.sum(), *np.quantile(found.sums, [0.025, 0.975])]) / len(density)
+
+
 def interval_scores(estimates, truths):
     """Coverage, root mean squared error, and Gneiting and Raftery's score of 95% intervals."""
     value, lower, upper = np.transpose(estimates)
@@ -120,13 +129,13 @@ def interval_scores(estimates, truths):
     return np.array([np.mean(miss == 0), error, np.mean(upper - lower + miss * 2 / 0.05)])
 
 
-def score_totals(drawn):
-    """Coverage of the default total, and its error and score over those of the yardstick."""
+def score_totals(drawn, estimate=default_total):
+    """Coverage of a total, and its error and score over those of the yardstick."""
     drawn = list(drawn)
     truths = np.array([ground.mean for ground, _ in drawn])
     ours, yardstick = (
         interval_scores([estimator(*each) for each in drawn], truths)
-        for estimator in (default_total, jolly_hampton)
+        for estimator in (estimate, jolly_hampton)
     )
     return ours / [1, *yardstick[1:]]
 

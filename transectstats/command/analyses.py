@@ -59,8 +59,9 @@ class _Run:
             raise TransectaError("Name the column of measurements with --value.")
         self.trend = self._saved.trend if self._saved else Trend(options.trend)
         covariates, effort = self.trend.covariates, getattr(options, "effort", None)
+        factors = self.trend.factors
         ordering = (options.order, options.transect, options.time_of_day)
-        names = (options.x, options.y, options.value, effort, *ordering, *covariates)
+        names = (options.x, options.y, options.value, effort, *ordering, *covariates, *factors)
         table = read_table(options.file, list(filter(None, names)))
         xy, crs, doubts = read_places(table, (options.x, options.y), options.crs)
         self.warn(doubts)
@@ -76,6 +77,7 @@ class _Run:
             covariates={name: table.numbers(name) for name in covariates},
             name=options.value or "value",
             effort=table.numbers(effort) if effort else None,
+            factors={name: table.columns[name] for name in factors},
         )
         self.warn(self.survey.warnings)
 

@@ -20,6 +20,7 @@ from .figures import Figure
 
 # A difference of a smaller share than this is no fault, however precise the samples are.
 TOLERANCE = 0.1
+MAPPED_MEAN = "The map's mean over the surveyed ground"
 _DEVIATIONS = 2.5
 _FEWEST_UNITS = 4
 _FAR_OUTSIDE = 0.25  # of the samples' range
@@ -109,36 +110,33 @@ def map_faults(coverage: Coverage, grid: Grid, preview: np.ndarray) -> list[str]
     xy, cells = _surveyed_cells(coverage, grid, preview)
     faults = _range_faults(coverage, mapped)
     if len(cells) and np.isfinite(cells).all():
-        faults += level_faults(coverage, grid, preview) + _flatness_faults(coverage, xy, cells)
+        faults += _level_faults(coverage, xy, cells) + _flatness_faults(coverage, xy, cells)
     return faults
 
 
-def level_faults(
-    coverage: Coverage,
-    grid: Grid,
-    preview: np.ndarray,
-    what: str = "The map's mean over the surveyed ground",
-    tolerance: float = TOLERANCE,
-) -> list[str]:
-    xy, cells = _surveyed_cells(coverage, grid, preview)
-    if not len(cells):
-        return []
+def _level_faults(coverage: Coverage, xy: np.ndarray, cells: np.ndarray) -> list[str]:
     reference = Reference.by_nearest_area(coverage, xy)
-    return mean_faults(float(cells.mean()), coverage.values, reference, what, tolerance)
+    return mean_faults(float(cells.mean()), coverage.values, reference, MAPPED_MEAN)
 
 
 def _surveyed_cells(
     coverage: Coverage, grid: Grid, preview: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The places and values of the cells that lie among the samples."""
-    row, column = np.nonzero(~np.isnan(preview))
+    xy, cells = mapped_cells(grid, preview)
+    surveyed = coverage.is_surveyed(xy, BETWEEN_LINES)
+    return xy[surveyed], cells[surveyed]
+
+
+def mapped_cells(grid: Grid, preview: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The places and values of some of a preview's cells. It may have bands as a third axis."""
+    row, column = np.nonzero(~np.isnan(np.atleast_3d(preview)[:, :, 0]))
     some = np.random.default_rng(0).permutation(len(row))[:_MOST_CELLS]
     row, column = row[some], column[some]
-    stride = -(-max(grid.rows, grid.columns) // max(preview.shape))
+    stride = -(-max(grid.rows, grid.columns) // max(preview.shape[:2]))
     xy = np.column_stack([stride * column + 0.5, -stride * row - 0.5]) * grid.cell_size
     xy += [grid.west, grid.north]
-    surveyed = coverage.is_surveyed(xy, BETWEEN_LINES)
-    return xy[surveyed], preview[row, column][surveyed].astype(float)
+    return xy, preview[row, column].astype(float)
 
 
 def _range_faults(coverage: Coverage, mapped: np.ndarray) -> list[str]:

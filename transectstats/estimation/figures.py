@@ -18,6 +18,10 @@ _SPREAD_AT_CV_OF_ONE = math.sqrt(math.log(2))
 _PERCENT_NAME = re.compile("cover|percent|pct|%", re.IGNORECASE)
 
 
+def is_percent_name(name: str) -> bool:
+    return bool(_PERCENT_NAME.search(name))
+
+
 @dataclass(frozen=True)
 class Bounds:
     lower: float = -math.inf
@@ -38,7 +42,7 @@ class Bounds:
             return bounds
         if least < 0:
             return cls(upper=0.0) if most <= 0 else cls()
-        is_named = bool(_PERCENT_NAME.search(survey.name))
+        is_named = is_percent_name(survey.name)
         for top in (1.0, 100.0) if survey.effort is None else ():
             fills_scale = most == top or (most >= 0.95 * top and least <= top / 2)
             if most <= top and (fills_scale or (is_named and top == 100)):

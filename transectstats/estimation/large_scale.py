@@ -39,11 +39,11 @@ def pools_for_map(coverage: Coverage, options: FitOptions, progress: Progress = 
     pools = pool_along_lines(survey, coverage.lines, gap / _POOLS_A_GAP)
     is_dense = _FEWEST_POOLS <= len(pools.survey) <= len(survey) / _FEWEST_IN_A_POOL
     if is_dense and pools.survey.can_show_covariance:
-        reach = _plain_fit(survey, options.trend, portion(progress, 0.0, 0.5)).practical_range
+        reach = plain_fit(survey, options.trend, portion(progress, 0.0, 0.5)).practical_range
         if reach < gap and _lines_are_alike(coverage):
             return pools
         if reach < _SEES_ACROSS * gap:
-            pooled = _plain_fit(pools.survey, options.trend, portion(progress, 0.5, 1.0))
+            pooled = plain_fit(pools.survey, options.trend, portion(progress, 0.5, 1.0))
             if pooled.practical_range > _SEES_FARTHER * reach:
                 return pools
     return Pools.none(survey)
@@ -73,7 +73,7 @@ def tamed_model(model: Model, survey: Survey, progress: Progress = silent) -> Mo
     if model.transform.kind != "none" or skewness < _STRONG_SKEW:
         return None
     roots = np.sqrt(values - values.min())
-    fitted = _plain_fit(replace(survey, values=roots), model.trend, progress)
+    fitted = plain_fit(replace(survey, values=roots), model.trend, progress)
     factor = float(values.var() / roots.var())
     scaled = replace(
         fitted, nugget=factor * fitted.nugget, partial_sill=factor * fitted.partial_sill
@@ -81,7 +81,7 @@ def tamed_model(model: Model, survey: Survey, progress: Progress = silent) -> Mo
     return Model(scaled, trend=model.trend)
 
 
-def _plain_fit(survey: Survey, trend: Trend, progress: Progress) -> Covariance:
+def plain_fit(survey: Survey, trend: Trend, progress: Progress) -> Covariance:
     problem = Problem(survey, Transform(), trend, False, "auto", False, portion(progress, 0, 0))
     space = specify(problem, "exponential", (0, 0), FitOptions(trend=trend))
     return scout_peaks(problem.sketch, space, progress)[0].at.covariance

@@ -1,5 +1,6 @@
 """Spatio-temporal hurdle models for surveys with many zeros (Paradinas et al., 2017)."""
 
+from .changes import change_between, trend_of
 from .compare import HurdleComparison, compare_hurdles
 from .data import HurdleData, make_hurdle_data
 from .fit import HurdleFit, fit_hurdle
@@ -18,10 +19,12 @@ __all__ = [
     "HurdlePredictor",
     "HurdlePriors",
     "HurdleSpec",
+    "change_between",
     "compare_hurdles",
     "fit_hurdle",
     "load_hurdle_model",
     "make_hurdle_data",
     "map_hurdle",
     "save_hurdle_model",
+    "trend_of",
 ]

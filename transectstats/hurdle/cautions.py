@@ -2,26 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
-from ..choices import FAMILIES, MOST_NODES
+from ..choices import MOST_NODES
 from ..sites import Sites
 from .data import HurdleData
+from .forecasts import Forecasts
 from .hyper import FIELD_SD, RANGE
 from .model import HurdleModel, HurdleParameter
-from .scores import SampleScores
-from .spec import ABUNDANCE
+from .resolution import gap_for
 
 _FEW_PRESENCES, _FEW_A_PERIOD = 30, 10
 _SPACINGS_IN_A_RANGE = 2
+_VAGUE_CLASS = 1.5
 
 
-def cautions(model: HurdleModel, scores: Mapping[str, SampleScores]) -> tuple[str, ...]:
+def cautions(model: HurdleModel, forecasts: Forecasts) -> tuple[str, ...]:
     found = [*_of_data(model.data), *_of_fields(model), *_of_coefficients(model)]
-    if ABUNDANCE in scores:
-        found += _of_family(model.spec.family, scores[ABUNDANCE].check)
+    if len(model.data.parts) > 1:
+        found += _of_family(model, forecasts)
     if not model.converged:
         found.append(
             "The search for the hyperparameters did not converge, so the intervals may be wrong. "
@@ -71,8 +72,16 @@ def _of_fields(model: HurdleModel) -> Iterator[str]:
                 f"The range of the {reach.part} field is longer than the survey, so the data "
                 "cannot pin it down. A covariate may explain the gradient across the area."
             )
-        elif reach.mean < _SPACINGS_IN_A_RANGE * model.mesh.spacing:
+        elif reach.mean < _coarsest_range(model):
             yield _too_coarse(model, reach)
+
+
+def _coarsest_range(model: HurdleModel) -> float:
+    """A mesh that was chosen is as fine as the samples, unless the cost held it back."""
+    spacing = model.mesh.spacing
+    if model.spec.nodes is not None:
+        return _SPACINGS_IN_A_RANGE * spacing
+    return spacing if spacing > gap_for(model.data, model.spec) else 0.0
 
 
 def _too_coarse(model: HurdleModel, reach: HurdleParameter) -> str:
@@ -83,12 +92,17 @@ def _too_coarse(model: HurdleModel, reach: HurdleParameter) -> str:
         f"{model.data.distance(reach.mean)}. Small patches are smoothed away, that range is rough, "
         "and the nodes may show as spots on the maps. Fit again with about "
         f"{min(int(round(finer + 50, -2)), MOST_NODES):,} mesh nodes, and see whether the results "
-        "you need change. More nodes do not mend a total that fails its check."
+        "you need change."
     )
 
 
 def _of_coefficients(model: HurdleModel) -> Iterator[str]:
     for each in model.coefficients:
+        if each.term.split(" = ")[0] in model.spec.factors and each.sd > _VAGUE_CLASS:
+            yield (
+                f"The data say little about the effect of {each.term} on {each.part}. That class "
+                "may have few catches, or go with one period or place, whose level it then blurs."
+            )
         if each.term in model.spec.linear:
             spread = each.sd * np.std(model.data.covariates[each.term])
             if spread > 0.3 * model.spec.priors.coefficient_sd:
@@ -98,13 +112,12 @@ def _of_coefficients(model: HurdleModel) -> Iterator[str]:
                 )
 
 
-def _of_family(family: str, chances: np.ndarray) -> Iterator[str]:
+def _of_family(model: HurdleModel, forecasts: Forecasts) -> Iterator[str]:
     """Kolmogorov's distance from uniform, where it is both large and beyond chance."""
+    chances = np.sort(forecasts.quantiles_given_presence(np.array(model.fitted.values) > 0))
     expected = (np.arange(len(chances)) + 0.5) / len(chances)
-    if np.abs(np.sort(chances) - expected).max() > max(0.1, 2 / np.sqrt(len(chances))):
-        other = next(each for each in FAMILIES if each != family)
+    if np.abs(chances - expected).max() > max(0.1, 2 / np.sqrt(len(chances))):
         yield (
-            f"The values above zero do not follow the {family} distribution well, so intervals "
-            f"may mislead. Try the {other} family, and keep it if its WAIC is smaller "
-            "and its totals pass their check against the samples."
+            f"The values above zero do not follow the {model.spec.family} family well, so "
+            'intervals may mislead. "Compare hurdle models" ranks the families that suit them.'
         )

@@ -18,7 +18,7 @@ from ..numerics.algebra import inner
 from ..numerics.dense import Cholesky
 from ..numerics.frontal import Pattern, SparseCholesky, Tick
 from .field import Elements, FieldPrior
-from .mesh import interpolation
+from .mesh import Mesh, interpolation
 
 # For each field; the two parts' fields can be held at once.
 _MOST_BYTES = 1.5e9
@@ -166,11 +166,10 @@ class SampleRoute:
 def cheaper_route(
     elements: Elements, placement: Placement, linked: bool
 ) -> NodeRoute | SampleRoute:
-    """The route with less work, counted in floating-point operations and their equal in copying."""
+    """The route with less work."""
     samples, nodes = len(placement.nodes), len(elements.mass)
     size, front = nodes * placement.periods, _front(elements) * (placement.periods if linked else 1)
-    by_samples = samples**3 / 3 + 300 * samples**2 + 700 * samples * nodes
-    by_nodes = size * (2.5 * (front + 48) ** 2 + 40_000)
+    by_samples, by_nodes = _works(samples, nodes, size, front)
     node_bytes = size * (12 * front + 4000)
     if samples <= _MOST_DENSE_SAMPLES and (by_samples < by_nodes or node_bytes > _MOST_BYTES):
         return SampleRoute(elements, placement)
@@ -182,6 +181,18 @@ def cheaper_route(
             "or fewer periods."
         )
     return NodeRoute(elements, placement, linked)
+
+
+def work_of(mesh: Mesh, samples: int, periods: int, linked: bool) -> float:
+    """The work of a factorisation by the cheaper route."""
+    front = _front(Elements(mesh)) * (periods if linked else 1)
+    return min(_works(samples, len(mesh.x), len(mesh.x) * periods, front))
+
+
+def _works(samples: int, nodes: int, size: int, front: float) -> tuple[float, float]:
+    """By samples and by nodes, in floating-point operations and their equal in copying."""
+    by_samples = samples**3 / 3 + 300 * samples**2 + 700 * samples * nodes
+    return by_samples, size * (2.5 * (front + 48) ** 2 + 40_000)
 
 
 def _front(elements: Elements) -> float:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -11,9 +11,14 @@ import numpy as np
 
 from ..errors import TransectaError
 from ..io.numbers import parse_numbers
+from ..records.factors import level_term, levels_in_use
 from ..records.intake import PERIOD, make_survey
+from ..records.lines import find_lines, renumbered, unit_means
+from ..sites import Sites
+from ..survey import Survey
 from ..wording import number
-from .periods import Periods, Timeline
+from .families import require_family
+from .periods import MOST_PERIODS, Periods, Timeline
 from .spec import ABUNDANCE, FEWEST_PERIODS, OCCURRENCE, HurdleSpec
 
 FEWEST_SAMPLES, FEWEST_PRESENCES, MOST_SAMPLES = 10, 5, 200_000
@@ -29,6 +34,11 @@ class HurdleData:
     ``period`` indexes ``periods``; ``effort`` is None where all samples took the same.
     ``crs`` and ``input_crs`` are the WKT of the coordinates' CRS and of the one that they were
     recorded in; both are empty where that is unknown.
+
+    ``levels`` has the labels of those covariates that are factors, whose columns index them.
+    ``line`` numbers the transects, found or given, of all periods; it is None for scattered
+    samples. ``line_gap`` is the usual distance between them. ``sample_area`` is the ground that a
+    value, or a unit of effort, refers to, where that is known.
     """
 
     name: str
@@ -42,6 +52,10 @@ class HurdleData:
     warnings: tuple[str, ...] = ()
     crs: str = ""
     input_crs: str = ""
+    levels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    line: tuple[int, ...] | None = None
+    line_gap: float = 0.0
+    sample_area: float | None = None
 
     def __post_init__(self) -> None:
         effort = self.values if self.effort is None else self.effort
@@ -63,6 +77,19 @@ class HurdleData:
                 "the sample is left out: effort must be above zero."
             )
         self._check_values()
+        self._check_codes()
+
+    def _check_codes(self) -> None:
+        sound = all(
+            set(self.covariates.get(name, ())) == set(range(len(labels)))
+            for name, labels in self.levels.items()
+        )
+        if self.line is not None:
+            lines = set(self.line)
+            sound &= len(self.line) == len(self) and lines == set(range(len(lines)))
+            sound &= len(set(zip(self.line, self.period))) == len(lines)
+        if not (sound and 0 <= self.line_gap < 1e100):
+            raise TransectaError("A sample has an unknown line, or an unknown level of a factor.")
 
     def _check_values(self) -> None:
         values = np.array(self.values)
@@ -96,6 +123,22 @@ class HurdleData:
         return np.column_stack([self.x, self.y])
 
     @cached_property
+    def efforts(self) -> np.ndarray:
+        return np.ones(len(self)) if self.effort is None else np.array(self.effort)
+
+    def survey(self, period: int) -> Survey:
+        """One period's samples, as values for each unit of effort."""
+        rows = np.flatnonzero(np.array(self.period) == period)
+        line = None if self.line is None else renumbered(np.array(self.line)[rows])
+        return Survey(
+            Sites.in_order(self.xy[rows], line),
+            (np.array(self.values) / self.efforts)[rows],
+            self.name,
+            rows=rows,
+            effort=None if self.effort is None else self.efforts[rows],
+        )
+
+    @cached_property
     def parts(self) -> tuple[str, ...]:
         """The parts that the values support: occurrence alone when they are all 0 or 1."""
         return (OCCURRENCE,) if set(self.values) == {0, 1} else (OCCURRENCE, ABUNDANCE)
@@ -124,8 +167,9 @@ class HurdleData:
                 f"{self.name!r} holds only 0 and 1, so there is no abundance part to share "
                 "with. Turn sharing off, or choose a field of amounts."
             )
+        require_family(self, spec)
         for name in spec.covariates:
-            if name not in self.covariates:
+            if name not in self.covariates or (name in self.levels) != (name in spec.factors):
                 raise TransectaError(f"The samples have no covariate {name!r}. Add its column.")
             distinct = len(set(self.covariates[name]))
             if distinct == 1 or np.std(self.covariates[name]) == 0:
@@ -145,6 +189,10 @@ def make_hurdle_data(
     *,
     covariates: Mapping[str, Any] | None = None,
     name: str = "value",
+    factors: Mapping[str, Any] | None = None,
+    order: Any = None,
+    transect: Any = None,
+    time_of_day: Any = None,
 ) -> HurdleData:
     """Check raw columns for a hurdle model.
 
@@ -156,6 +204,9 @@ def make_hurdle_data(
     effort : the area or time that each sample covers.
     covariates : further numeric columns by name.
     name : what ``values`` measures.
+    factors : columns of classes by name, as text or whole numbers.
+    order, transect, time_of_day : as for ``make_survey``. With no transects, lines are found
+        from the samples' places and order.
 
     Rows with something missing, or with no effort, are dropped and counted in ``warnings``.
     """
@@ -165,7 +216,16 @@ def make_hurdle_data(
         columns[_TIME] = timeline.times
     if effort is not None:
         columns[_EFFORT] = parse_numbers(effort, _EFFORT)
-    survey = make_survey(xy, values, covariates=columns, name=name)
+    survey = make_survey(
+        xy,
+        values,
+        order,
+        transect,
+        time_of_day=time_of_day,
+        covariates=columns,
+        name=name,
+        factors=factors,
+    )
     if survey.sites.xy.shape[1] != 2:
         raise TransectaError("A hurdle model needs two coordinates. Give an (n, 2) array.")
     warnings = list(survey.warnings)
@@ -174,14 +234,21 @@ def make_hurdle_data(
         if idle.any():
             warnings.append(f"{idle.sum():,} empty sample(s) with zero effort were dropped.")
         survey = survey.take(np.flatnonzero(~idle))
+    line, gap = _lines(survey)
     # One order for any order of the rows, so that they give the very same answer.
     keys = [survey.measured(), *survey.covariates.values(), *survey.sites.xy.T]
-    survey = survey.take(np.lexsort(keys))
+    sequence = np.lexsort(keys)
+    survey = survey.take(sequence)
     periods, period = Periods(), np.zeros(len(survey), dtype=int)
     if timeline and survey.rows is not None and len(survey):
         periods, period, doubts = timeline.periods(survey.rows)
         warnings += doubts
     kept = {key: tuple(column.tolist()) for key, column in survey.covariates.items()}
+    levels = {}
+    for key, labels in survey.levels.items():
+        codes = np.argmax([survey.covariates[level_term(key, each)] for each in labels], axis=0)
+        codes, levels[key] = levels_in_use(codes, labels)
+        kept[key] = tuple(map(float, codes))
     x, y = survey.sites.xy.T.tolist()
     return HurdleData(
         name,
@@ -191,6 +258,32 @@ def make_hurdle_data(
         tuple(period.tolist()),
         tuple(survey.measured().tolist()),
         kept.get(_EFFORT),
-        {key: kept[key] for key in covariates or {}},
+        {key: kept[key] for key in (*(covariates or {}), *levels)},
         tuple(warnings),
+        levels=levels,
+        line=None if line is None else tuple(line[sequence].tolist()),
+        line_gap=gap,
     )
+
+
+def _lines(survey: Survey) -> tuple[np.ndarray | None, float]:
+    """A code for each line of each period, and their gap. None if most samples are scattered."""
+    times = survey.covariates.get(_TIME, np.zeros(len(survey)))
+    codes, gaps = np.zeros(len(survey), dtype=np.int64), np.zeros(len(survey))
+    for time in np.unique(times)[: MOST_PERIODS + 1]:
+        rows = np.flatnonzero(times == time)
+        own = np.arange(len(rows))
+        if len(rows) >= FEWEST_SAMPLES:
+            lines = find_lines(survey.sites.take(rows))
+            own, gaps[rows] = lines.codes, lines.gap * (lines.kind != "samples")
+        elif survey.sites.transect is not None:
+            own = renumbered(survey.sites.transect[rows])
+        codes[rows] = codes.max() + 1 + own
+    if 2 * np.count_nonzero(gaps) <= len(gaps):
+        return None, 0.0
+    # Numbered across the ground, so that neighbours follow each other however the rows lay.
+    _, first, codes = np.unique(codes, return_index=True, return_inverse=True)
+    centres = unit_means(codes, survey.sites.xy)
+    centres -= centres.mean(axis=0)
+    across = centres @ np.linalg.eigh(centres.T @ centres)[1][:, 1]
+    return np.argsort(np.lexsort([across, times[first]]))[codes], float(np.median(gaps[gaps > 0]))

@@ -21,19 +21,25 @@ _PAIRS_AT_ONCE = 50
 class PartDraws:
     """One part's ``effects`` with their (coefficients, draws), and its (periods, nodes, draws).
 
-    A field that is the same in all periods has one period.
+    A field that is the same in all periods has one period. ``lines`` has the lines' effects as
+    (lines, draws), and ``dispersions`` the family's, as (hypers, draws).
     """
 
     effects: list[Effect]
     coefficients: np.ndarray
     field: np.ndarray
+    lines: np.ndarray
+    dispersions: np.ndarray
 
 
 def draw_parts(
     model: HurdleModel, pairs: int, seed: int, progress: Progress
 ) -> dict[str, PartDraws]:
     """Twice ``pairs`` draws, shared among the hyperparameters' points by their weights."""
-    latents, random = latent_models(model.data, model.spec, model.mesh), np.random.default_rng(seed)
+    latents, random = (
+        latent_models(model.fitted, model.spec, model.mesh),
+        np.random.default_rng(seed),
+    )
     names = [tuple(hyper.name for hyper in latent.hypers) for latent in latents]
     if names != [quadrature.names for quadrature in model.quadratures]:
         raise _unusable("does not name the hyperparameters of the entry 'spec'")
@@ -51,11 +57,15 @@ def _draw_latent(
     progress: Progress,
 ) -> dict[str, PartDraws]:
     size = len(latent.fields[0].steps), len(latent.fields[0].elements.mass), 2 * pairs
+    roles, owners = np.array([(e.role, e.part) for e in latent.effects])[latent.owner].T
+    kept, of_lines = roles != "line", {p: (roles == "line") & (owners == p) for p in latent.slices}
     found = {
         part: PartDraws(
-            latent.effects,
-            np.empty((len(latent.owner), 2 * pairs), dtype=np.float32),
+            [effect for effect in latent.effects if effect.role != "line"],
+            np.empty((kept.sum(), 2 * pairs), dtype=np.float32),
             np.empty(size, dtype=np.float32),
+            np.empty((of_lines[part].sum(), 2 * pairs), dtype=np.float32),
+            np.empty((len(latent.dispersions), 2 * pairs)),
         )
         for part in latent.slices
     }
@@ -74,7 +84,10 @@ def _draw_latent(
             coefficients, *fields = laplace.draw(len(chosen) // 2, random)
             for part, draws in found.items():
                 loadings = latent.column_loadings(part, values)[:, None]
-                draws.coefficients[:, chosen] = loadings * coefficients
+                draws.coefficients[:, chosen] = (loadings * coefficients)[kept]
+                draws.lines[:, chosen] = (loadings * coefficients)[of_lines[part]]
+                for row, hyper in zip(draws.dispersions, latent.dispersions):
+                    row[chosen] = values[hyper]
                 field = sum(
                     loading(f, part, values) * each for f, each in zip(latent.fields, fields)
                 )

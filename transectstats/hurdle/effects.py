@@ -9,18 +9,25 @@ from typing import Callable
 import numpy as np
 
 from .data import HurdleData
+from .families import Family
 from .hyper import FIELD_SCALE, Hyper
 from .spec import SHARED, HurdleSpec
 
 _KNOTS = 25
+LINE_SD = "line sd"
+# Wide enough to leave a hundredfold change alone, yet a class with no catch stays finite.
+_CLASS_SD = 2.5
+_LINE_PRIOR = 0.5
+_MOST_LINE_EFFECTS = 200
 
 
 @dataclass(frozen=True)
 class Rows:
-    """The period and covariates of some samples or cells."""
+    """The period and covariates of some samples or cells, and the samples' lines."""
 
     period: np.ndarray
     covariates: Mapping[str, np.ndarray]
+    line: np.ndarray | None = None
 
 
 Basis = Callable[[Rows], np.ndarray]
@@ -28,7 +35,7 @@ Basis = Callable[[Rows], np.ndarray]
 
 @dataclass(frozen=True)
 class Effect:
-    """``role`` is intercept, linear, smooth or time; ``name`` is the covariate's, if any.
+    """``role`` is intercept, linear, smooth, factor, time or line; ``name`` is the covariate's.
 
     The coefficients have standard deviation ``sd``. Where ``part`` is shared, the effect on
     abundance is ``scale`` times that on occurrence.
@@ -43,26 +50,37 @@ class Effect:
 
 
 def make_effects(data: HurdleData, spec: HurdleSpec) -> list[Effect]:
-    vague, effects = spec.priors.coefficient_sd, []
-    for part in data.parts:
+    vague, effects, family = spec.priors.coefficient_sd, [], Family(spec.family, data)
+    for part in family.parts:
         effects.append(Effect(part, "intercept", "", _ones, vague))
         for name in spec.linear:
             line = _line(_covariate(name), np.array(data.covariates[name]))
             effects.append(Effect(part, "linear", name, line, vague))
+        for name in spec.factors:
+            seen = np.array(data.covariates[name])[family.rows(part)]
+            classes = _classes(_covariate(name), seen, len(data.levels[name]))
+            effects.append(Effect(part, "factor", name, classes, _CLASS_SD))
+        if spec.has_levels and len(data.periods) > 1:
+            seen = np.array(data.period)[family.rows(part)]
+            classes = _classes(lambda rows: rows.period, seen, len(data.periods))
+            effects.append(Effect(part, "time", "", classes, _CLASS_SD))
+        if spec.line_effects != "none" and data.line is not None:
+            sd = Hyper.sd(part, LINE_SD, _LINE_PRIOR)
+            effects.append(Effect(part, "line", "", _lines(max(data.line) + 1), sd))
     for name in spec.smooth:
         line, bends = _random_walk(_covariate(name), np.array(data.covariates[name]), _KNOTS)
         scale = Hyper.scale(SHARED, f"scale of {name}") if name in spec.shared_smooth else None
-        for part in (SHARED,) if scale else data.parts:
+        for part in (SHARED,) if scale else family.parts:
             sd = Hyper.sd(part, f"sd of {name}", spec.priors.effect_sd)
             effects.append(Effect(part, "smooth", name, line, vague, scale))
             effects.append(Effect(part, "smooth", name, bends, sd, scale))
-    return effects + _time_effects(data, spec)
+    return effects if spec.has_levels else effects + _time_effects(data, spec, family.parts)
 
 
-def _time_effects(data: HurdleData, spec: HurdleSpec) -> list[Effect]:
+def _time_effects(data: HurdleData, spec: HurdleSpec, parts: tuple[str, ...]) -> list[Effect]:
     steps, effects = np.array(data.periods.steps), []
     scale = Hyper.scale(SHARED, FIELD_SCALE) if spec.share_field else None
-    for part in (SHARED,) if scale else data.parts:
+    for part in (SHARED,) if scale else parts:
         if spec.structure == "persistent":
             sd = Hyper.sd(part, "period sd", spec.priors.effect_sd)
             effects.append(
@@ -79,6 +97,23 @@ def _time_effects(data: HurdleData, spec: HurdleSpec) -> list[Effect]:
 
 def _ones(rows: Rows) -> np.ndarray:
     return np.ones((len(rows.period), 1))
+
+
+def _classes(variable: Basis, seen: np.ndarray, count: int) -> Basis:
+    """An effect for each class seen, which add up to zero. Any other class gets their mean."""
+    used = np.unique(seen).astype(int)
+    table = np.zeros((count, len(used)))
+    table[used] = np.eye(len(used)) - 1 / len(used)
+    return lambda rows: table[variable(rows).astype(int)]
+
+
+def _lines(count: int) -> Basis:
+    """An effect for each line or, where there are very many, for each run of neighbours."""
+    group = np.arange(count) // -(-count // _MOST_LINE_EFFECTS)
+    table = np.eye(group.max() + 1)
+    return lambda rows: (
+        np.zeros((len(rows.period), len(table))) if rows.line is None else table[group[rows.line]]
+    )
 
 
 def _covariate(name: str) -> Basis:

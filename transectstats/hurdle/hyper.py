@@ -23,6 +23,7 @@ class Hyper:
     ``range``      log       P(value < size) = 0.05, penalised complexity
     ``sd``         log       P(value > size) = 0.05, penalised complexity
     ``rho``        logit     uniform on (0, 1)
+    ``power``      logit     uniform on (1, 2)
     ``dispersion`` log       normal on that scale, mean 0 and sd ``size``
     ``scale``      the value normal, mean 1 and sd ``size``
     ============== ========= ==========================================
@@ -51,6 +52,10 @@ class Hyper:
         return cls(part, RHO, "rho", 1.0, 0.5, (-9.0, 9.0))
 
     @classmethod
+    def power(cls, part: str) -> Hyper:
+        return cls(part, "power", "power", 1.0, 0.0, (-3.0, 3.0))
+
+    @classmethod
     def dispersion(cls, part: str, term: str, size: float) -> Hyper:
         return cls(part, term, "dispersion", size, 0.0, (-4 * size, 4 * size))
 
@@ -67,7 +72,15 @@ class Hyper:
         if self.kind == "scale":
             # Derivatives divide by the scale.
             return np.where(np.abs(working) < 1e-6, 1e-6, working)
-        return special.expit(working) if self.kind == "rho" else np.exp(working)
+        if self.kind in ("rho", "power"):
+            return special.expit(working) + (self.kind == "power")
+        return np.exp(working)
+
+    def moved(self, value: float, step: float) -> float:
+        """The value of a dispersion or a power, after a step on the working scale."""
+        if self.kind == "power":
+            return 1 + special.expit(special.logit(value - 1) + step)
+        return value * math.exp(step)
 
     def log_prior(self, working: float) -> tuple[float, float]:
         """The log density on the working scale, up to a constant, and its slope."""
@@ -77,7 +90,7 @@ class Hyper:
         if self.kind == "sd":
             pull = _TAIL_RATE * math.exp(working) / self.size
             return working - pull, 1 - pull
-        if self.kind == "rho":
+        if self.kind in ("rho", "power"):
             rho = special.expit(working)
             return math.log(rho * (1 - rho)), 1 - 2 * rho
         z = (working - (self.kind == "scale")) / self.size

@@ -20,11 +20,11 @@ from ..numerics.frontal import Tick
 from .effects import Effect
 from .hyper import Hyper
 from .latent import Field, LatentModel, Values
-from .likelihoods import Gamma, Lognormal
 from .spec import ABUNDANCE
 
 _TOLERANCE = 2e-6  # on the linear predictor
 _SMALLEST_WEIGHT = 1e-8
+_DISPERSION_STEP = 1e-4
 _MOST_FACTORISATIONS, _MOST_HALVINGS = 60, 30
 
 
@@ -32,7 +32,7 @@ class NoMode(TransectaError):
     def __init__(self) -> None:
         super().__init__(
             "The hurdle model could not be fitted: its effects do not settle. Look for extreme "
-            "values or efforts, and try the lognormal family or fewer covariates."
+            "values or efforts, and try another family or fewer covariates."
         )
 
 
@@ -63,13 +63,20 @@ class _Curvature:
 class Laplace:
     """``eta`` is the mode of the linear predictor, found from ``start``.
 
-    ``log_evidence`` approximates the log density of the data given the hyperparameters.
+    ``log_evidence`` approximates the log density of the data given the hyperparameters. Rows
+    that are ``held_out`` are predicted, but inform nothing.
     """
 
     def __init__(
-        self, latent: LatentModel, values: Values, start: np.ndarray | None, tick: Tick
+        self,
+        latent: LatentModel,
+        values: Values,
+        start: np.ndarray | None,
+        tick: Tick,
+        held_out: np.ndarray | None = None,
     ) -> None:
         self.latent, self.values = latent, values
+        self._counts = np.ones(len(latent.offset), dtype=bool) if held_out is None else ~held_out
         self.design, self.likelihoods = latent.design(values), latent.likelihoods(values)
         self.priors = [field.prior(values, tick) for field in latent.fields]
         self._loadings = [latent.row_loadings(field, values)[:, None] for field in latent.fields]
@@ -86,14 +93,15 @@ class Laplace:
         self.log_evidence = self._height - self._curvature.log_det / 2
 
     def derivatives(self, eta: np.ndarray) -> np.ndarray:
-        """(3, rows): see ``Bernoulli.derivatives``."""
+        """(3, rows): see ``Likelihood.derivatives``."""
         slices = self.latent.slices
-        return np.hstack([each.derivatives(eta[slices[p]]) for p, each in self.likelihoods.items()])
+        found = [each.derivatives(eta[slices[p]]) for p, each in self.likelihoods.items()]
+        return np.hstack(found) * self._counts
 
     def _objective(self, alpha: np.ndarray, eta: np.ndarray) -> float:
         slices = self.latent.slices
-        fit = sum(each.log_density(eta[slices[p]]).sum() for p, each in self.likelihoods.items())
-        return float(fit - alpha @ (eta - self.latent.offset) / 2)
+        fit = np.hstack([each.log_density(eta[slices[p]]) for p, each in self.likelihoods.items()])
+        return float(fit[self._counts].sum() - alpha @ (eta - self.latent.offset) / 2)
 
     def _at_nodes(self, index: int, right: np.ndarray) -> np.ndarray:
         field = self.latent.fields[index]
@@ -230,13 +238,17 @@ class Laplace:
                 if hyper:
                     slopes[hyper] = np.vdot(at_nodes, change) - trace / 2
 
-        family = self.likelihoods.get(ABUNDANCE)
-        if latent.dispersion and isinstance(family, (Gamma, Lognormal)):
-            rows = latent.slices[ABUNDANCE]
-            fit, score, weight = family.dispersion_slopes(self.eta[rows])
-            moved = self.shift[rows] @ score - self.variance[rows] @ weight / 2
-            slopes[latent.dispersion] = fit.sum() + moved
+        slopes.update({hyper: self._dispersion_slope(hyper) for hyper in latent.dispersions})
         return slopes
+
+    def _dispersion_slope(self, hyper: Hyper) -> float:
+        rows, sides = self.latent.slices[ABUNDANCE], []
+        for step in (-_DISPERSION_STEP, _DISPERSION_STEP):
+            values = {**self.values, hyper: hyper.moved(self.values[hyper], step)}
+            family = self.latent.likelihoods(values)[ABUNDANCE]
+            sides.append([family.log_density(self.eta[rows]), *family.derivatives(self.eta[rows])])
+        fit, score, weight, _ = np.diff(sides, axis=0)[0] / (2 * _DISPERSION_STEP)
+        return float(fit.sum() + self.shift[rows] @ score - self.variance[rows] @ weight / 2)
 
     def _add_loading_slopes(
         self, slopes: dict[Hyper, float], component: Effect | Field, by_row: np.ndarray

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -15,9 +14,10 @@ from ..sites import Sites
 from .conditioning import NodeRoute, Placement, SampleRoute, cheaper_route
 from .data import HurdleData
 from .effects import Effect, Rows, make_effects
+from .families import Family
 from .field import Elements, FieldPrior
 from .hyper import FIELD_SCALE, FIELD_SD, Hyper
-from .likelihoods import Bernoulli, Gamma, Likelihood, Lognormal
+from .likelihoods import Bernoulli, Likelihood
 from .mesh import Mesh, interpolation
 from .spec import ABUNDANCE, OCCURRENCE, SHARED, HurdleSpec
 
@@ -53,15 +53,6 @@ def loading(component: Effect | Field, part: str, values: Values) -> float:
     return sd * values[component.scale] if component.scale and part == ABUNDANCE else sd
 
 
-def level(data: HurdleData, part: str) -> float:
-    """The centre of the intercept's prior, which makes it fit values of any size."""
-    if part == OCCURRENCE:
-        return 0.0
-    rows = data.rows(part)
-    effort = 1.0 if data.effort is None else np.array(data.effort)[rows].mean()
-    return math.log(np.array(data.values)[rows].mean()) - math.log(effort)
-
-
 class LatentModel:
     """A row for each sample of each of ``parts``; ``slices`` says which rows are whose."""
 
@@ -69,31 +60,31 @@ class LatentModel:
         self, data: HurdleData, spec: HurdleSpec, mesh: Mesh, parts: tuple[str, ...]
     ) -> None:
         self._data, self._spec, self._mesh = data, spec, mesh
-        self._samples = np.concatenate([data.rows(part) for part in parts])
-        ends = np.cumsum([0] + [len(data.rows(part)) for part in parts]).tolist()
+        self.family = family = Family(spec.family, data)
+        self.samples = np.concatenate([family.rows(part) for part in parts])
+        ends = np.cumsum([0] + [len(family.rows(part)) for part in parts]).tolist()
         self.slices = {part: slice(*ends[i : i + 2]) for i, part in enumerate(parts)}
-        self.offset = np.concatenate([self._offset(part) for part in parts])
-        self._values = np.array(data.values)[self._samples]
+        self.offset = np.concatenate([family.offset(part) for part in parts])
+        self._values = np.array(data.values)[self.samples]
 
         self.effects = [e for e in make_effects(data, spec) if e.part in (*parts, SHARED)]
         covariates = {name: np.array(data.covariates[name]) for name in spec.covariates}
-        bases = [effect.basis(Rows(np.array(data.period), covariates)) for effect in self.effects]
-        self._basis = np.hstack(bases)[self._samples]
+        line = None if data.line is None else np.array(data.line)
+        rows = Rows(np.array(data.period), covariates, line)
+        bases = [effect.basis(rows)[self.samples] for effect in self.effects]
+        self._basis = np.hstack(bases)
         self.owner = np.repeat(np.arange(len(bases)), [basis.shape[1] for basis in bases])
 
         elements = Elements(mesh)
         spans = {SHARED: slice(0, ends[-1])} if spec.share_field else self.slices
-        self.fields = [self._field(part, rows, elements) for part, rows in spans.items()]
+        self.fields = [self._field(part, span, elements) for part, span in spans.items()]
 
-        self.dispersion = None
-        if ABUNDANCE in parts:
-            term, size = ("shape", 2.0) if spec.family == "gamma" else ("log sd", 1.0)
-            self.dispersion = Hyper.dispersion(ABUNDANCE, term, size)
+        self.dispersions = family.hypers if ABUNDANCE in parts else []
         every: list[object] = [
             hyper for f in self.fields for hyper in (f.range, f.sd, f.rho, f.scale)
         ]
         every += [hyper for effect in self.effects for hyper in (effect.sd, effect.scale)]
-        self.hypers = [h for h in dict.fromkeys([*every, self.dispersion]) if isinstance(h, Hyper)]
+        self.hypers = [h for h in dict.fromkeys(every) if isinstance(h, Hyper)] + self.dispersions
 
     def column_loadings(self, part: str, values: Values) -> np.ndarray:
         """The ``loading`` of each coefficient."""
@@ -113,25 +104,16 @@ class LatentModel:
 
     def likelihoods(self, values: Values) -> dict[str, Likelihood]:
         found: dict[str, Likelihood] = {}
-        if OCCURRENCE in self.slices:
-            found[OCCURRENCE] = Bernoulli((self._values[self.slices[OCCURRENCE]] > 0) * 1.0)
-        if self.dispersion:
-            family = Gamma if self._spec.family == "gamma" else Lognormal
-            logs = np.log(self._values[self.slices[ABUNDANCE]])
-            found[ABUNDANCE] = family(logs, values[self.dispersion])
+        for part, rows in self.slices.items():
+            if part == OCCURRENCE:
+                found[part] = Bernoulli((self._values[rows] > 0) * 1.0)
+            else:
+                dispersions = [values[hyper] for hyper in self.dispersions]
+                found[part] = self.family.likelihood(self._values[rows], dispersions)
         return found
 
-    def _offset(self, part: str) -> np.ndarray:
-        """Effort scales the abundance; where there is none, it scales the odds of a presence."""
-        data, rows = self._data, self._data.rows(part)
-        offset = np.full(len(rows), level(data, part))
-        if data.effort is None or part != data.parts[-1]:
-            return offset
-        typical = np.median(data.effort) if part == OCCURRENCE else 1.0
-        return offset + np.log(np.array(data.effort)[rows] / typical)
-
     def _field(self, part: str, rows: slice, elements: Elements) -> Field:
-        data, spec, samples = self._data, self._spec, self._samples[rows]
+        data, spec, samples = self._data, self._spec, self.samples[rows]
         nodes, weights = self._mesh.locate(data.xy[samples])
         if np.isnan(weights).any():
             raise TransectaError("Some samples lie outside the mesh. Fit the model again.")
@@ -157,5 +139,6 @@ class LatentModel:
 
 
 def latent_models(data: HurdleData, spec: HurdleSpec, mesh: Mesh) -> list[LatentModel]:
-    groups = [data.parts] if spec.shares else [(part,) for part in data.parts]
-    return [LatentModel(data, spec, mesh, parts) for parts in groups]
+    parts = Family(spec.family, data).parts
+    groups = [parts] if spec.shares else [(part,) for part in parts]
+    return [LatentModel(data, spec, mesh, group) for group in groups]

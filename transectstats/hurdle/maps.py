@@ -2,53 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any
 
 import numpy as np
 
 from ..errors import TransectaError
-from ..estimation import checks
-from ..estimation.coverage import Coverage
-from ..estimation.figures import Figure
+from ..estimation.checks import mapped_cells
 from ..grid import Grid
 from ..io.maps import Maps, RasterFile, write_maps
-from ..progress import Progress, portion, silent
-from ..records.intake import make_survey
-from ..wording import number
+from ..progress import Progress, portion, silent, steps
+from ..wording import counted, number
 from .mesh import Footprint
-from .model import HurdleModel
-from .predict import HurdlePredictor
-from .spec import HurdleSpec
-from .summaries import TAILS
+from .predict import Covariates, HurdlePredictor
+from .totals import Accounts, HurdleTotal, Predicted, Stock
 
-Covariates = Callable[[np.ndarray], Mapping[str, np.ndarray]]
 _NOTABLE_SHARE = 0.1
 _WIDE_INTERVAL = 20
-# Covariates and other periods may rightly move a total further than kriging should.
-_TOLERANCE = 0.35
+_LARGE_CORRECTION = 2.0
 _REMEDY = "Take the total from 'Mean and total in areas'."
 
 
 @dataclass(frozen=True)
-class HurdleTotal:
-    """A period's posterior mean total with its 95% credible interval, and its mean density."""
-
-    period: str
-    total: float
-    sd: float
-    lower: float
-    upper: float
-    mean_density: float
-
-
-@dataclass(frozen=True)
 class HurdleMaps:
-    """``area`` is that of the cells with a value, which the ``totals`` cover.
+    """``area`` is that of the ground with a value, which the ``totals`` cover.
 
-    ``faults`` says, by period, how a total fails its check against the samples.
+    Attributes
+    ----------
+    faults : by period, how a total fails its check against the samples.
+    whole : the totals with their draws, from which changes are worked out.
+    polygons : the same for each polygon, if there were any.
+    corrections : by period, the factor that held the model's level to the samples.
     """
 
     maps: Maps
@@ -57,6 +43,13 @@ class HurdleMaps:
     sample_area: float
     warnings: tuple[str, ...]
     faults: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    whole: Stock | None = None
+    polygons: tuple[Stock, ...] = ()
+    corrections: tuple[float, ...] = ()
+
+    @property
+    def passed(self) -> bool:
+        return not (self.faults or any(t.faults for each in self.polygons for t in each.totals))
 
 
 def map_hurdle(
@@ -68,8 +61,10 @@ def map_hurdle(
     mask: Any = None,
     surveyed_only: bool = False,
     progress: Progress = silent,
+    areas: Sequence[Any] = (),
+    standardised: bool = False,
 ) -> HurdleMaps:
-    """Write GeoTIFFs with a band for each period, and total the density over their cells.
+    """Write GeoTIFFs with a band for each period, and total the density.
 
     Parameters
     ----------
@@ -78,49 +73,45 @@ def map_hurdle(
     covariates : gives each covariate at (m, 2) coordinates, NaN where it is unknown.
     mask : a shapely polygon; cells with their centres outside it get no value.
     surveyed_only : leave out the cells beyond the surveyed area too.
+    areas : shapely polygons. The totals are for each and for them all, or else for the cells.
+    standardised : whether a covariate is held at a value, so that the samples are no check.
     """
     require_sample_area(sample_area)
-    model = predictor.model
+    model, share = predictor.model, 0.8 if areas else 1.0
     tally = _Tally(predictor, covariates, surveyed_only)
     labels = model.data.periods.labels
     files = {name: RasterFile(paths.get(name), labels) for name in predictor.surface_names}
-    maps = write_maps(tally.surfaces, files, grid, model.data.crs, mask, progress)
-    units = grid.cell_size**2 / sample_area
-    draws = tally.sums * units
-    figures = [tally.means * units, draws.std(axis=1), *np.quantile(draws, TAILS, axis=1)]
-    table = np.column_stack([*figures, tally.means / maps.cells]).tolist()
-    totals = tuple(HurdleTotal(label, *row) for label, row in zip(labels, table))
-    warnings = (*tally.warnings(maps.cells, mask is not None), *_doubts(model.spec, totals))
-    faults = _faults(model, maps, totals, portion(progress, 1.0, 1.0))
-    warnings += tuple(
-        f"{period + ': ' if len(totals) > 1 else ''}{found[0]} {_REMEDY}"
-        for period, found in faults.items()
-    )
-    return HurdleMaps(maps, totals, maps.cells * grid.cell_size**2, sample_area, warnings, faults)
+    drawing = portion(progress, 0.0, share)
+    maps = write_maps(tally.surfaces, files, grid, model.data.crs, mask, drawing)
+    parts: list[Predicted] = []
+    if areas:
+        from .polygons import over_polygons  # the rest works without shapely
 
-
-def _faults(
-    model: HurdleModel, maps: Maps, totals: tuple[HurdleTotal, ...], progress: Progress
-) -> dict[str, tuple[str, ...]]:
-    data, faults = model.data, {}
-    # One map for all periods is not meant to match any one of them.
-    is_comparable = len(data.parts) > 1 and (model.spec.structure != "spatial" or len(totals) == 1)
-    values, effort = np.array(data.values), None if data.effort is None else np.array(data.effort)
-    for period, each in enumerate(totals):
-        progress(0.0)
-        found = checks.interval_faults(
-            Figure(each.total, each.sd, each.lower, each.upper), "The total"
+        parts, predicted = over_polygons(
+            predictor, areas, covariates, mask, portion(progress, share, 1.0)
         )
-        rows = np.array(data.period) == period
-        if is_comparable and values[rows].any():
-            survey = make_survey(
-                data.xy[rows], values[rows], effort=None if effort is None else effort[rows]
-            )
-            preview = maps.previews["density"][:, :, period]
-            found += checks.level_faults(Coverage(survey), maps.grid, preview, tolerance=_TOLERANCE)
-        if found:
-            faults[each.period] = tuple(found)
-    return faults
+    else:
+        predicted = tally.predicted(maps, mask)
+    accounts = Accounts(model, sample_area, not standardised)
+    whole = accounts.stock(predicted)
+    polygons = [accounts.stock(each, True) for each, _ in steps(parts, portion(progress, 1, 1))]
+    if not whole.area:
+        raise TransectaError(
+            "No part of the polygons has a value. Check that they overlap the survey, the mask "
+            "and any covariates."
+        )
+    corrections = tuple(anchor.factor for anchor in predictor.anchors)
+    return HurdleMaps(
+        maps,
+        whole.totals,
+        whole.area,
+        sample_area,
+        (*tally.warnings(maps.cells, mask is not None), *_doubts(predictor, whole, polygons)),
+        {each.period: each.faults for each in whole.totals if each.faults},
+        whole,
+        tuple(polygons),
+        corrections,
+    )
 
 
 def require_sample_area(sample_area: float) -> None:
@@ -141,6 +132,7 @@ class _Tally:
         self._sampled = {
             name: (min(data.covariates[name]), max(data.covariates[name]))
             for name in predictor.model.spec.covariates
+            if name not in data.levels
         }
         self.sums = np.zeros((len(data.periods), predictor.draws))
         self.means = np.zeros(len(data.periods))
@@ -168,6 +160,24 @@ class _Tally:
             self._novel_density[name] += density[novel].sum()
         return found.surfaces
 
+    def predicted(self, maps: Maps, mask: Any) -> Predicted:
+        grid = maps.grid
+
+        def holds(xy: np.ndarray) -> np.ndarray:
+            cells = (xy - [grid.west, grid.north]) / grid.cell_size * [1, -1]
+            inside = ((cells >= 0) & (cells <= [grid.columns, grid.rows])).all(axis=1)
+            columns = self._covariates(xy) if self._covariates else {}
+            inside &= np.isfinite(np.column_stack([xy, *columns.values()])).all(axis=1)
+            if mask is not None:
+                from ..geometry import covers
+
+                inside &= covers(mask, xy)
+            return inside
+
+        nodes, densities = mapped_cells(grid, maps.previews["density"])
+        means, draws = self.means / maps.cells, self.sums / maps.cells
+        return Predicted(maps.cells * grid.cell_size**2, means, draws, nodes, densities, holds)
+
     def warnings(self, cells: int, masked: bool) -> Iterator[str]:
         if self._off_mesh:
             yield (
@@ -177,7 +187,7 @@ class _Tally:
         if self._unknown and masked:
             yield (
                 f"{self._unknown:,} cells of the mask have no covariate value. The totals leave "
-                "them out: extend the covariate rasters if they should count."
+                "them out: extend the covariates if they should count."
             )
         if self._unsurveyed > _NOTABLE_SHARE * cells:
             yield (
@@ -190,15 +200,16 @@ class _Tally:
                 yield (
                     f"In {self._novel_cells[name]:,} cells, with {share:.0%} of the total, "
                     f"{name!r} lies outside the sampled {number(low)} to {number(high)}, so its "
-                    "effect is a guess. Check the raster's units, or mask those cells."
+                    "effect there is a guess. Check the raster's units, or mask those cells."
                 )
 
 
-def _doubts(spec: HurdleSpec, totals: tuple[HurdleTotal, ...]) -> Iterator[str]:
-    if spec.structure == "spatial" and len(totals) > 1:
+def _doubts(predictor: HurdlePredictor, whole: Stock, polygons: Sequence[Stock]) -> Iterator[str]:
+    totals, spec = whole.totals, predictor.model.spec
+    if not spec.tells_periods_apart and len(totals) > 1:
         yield (
             "The spatial structure has no time, so every period gets the same map and total. "
-            "For the total of one period, fit another structure."
+            "For the total of one period, fit it with free period levels, or another structure."
         )
     vague = [each.period for each in totals if each.upper > _WIDE_INTERVAL * each.lower]
     if vague:
@@ -206,3 +217,22 @@ def _doubts(spec: HurdleSpec, totals: tuple[HurdleTotal, ...]) -> Iterator[str]:
             f"The data barely bound the total for: {', '.join(vague)}. Quote the interval, "
             "not the total."
         )
+    factor = max((each.factor for each in predictor.anchors), key=lambda x: abs(np.log(x)))
+    if abs(np.log(factor)) > np.log(_LARGE_CORRECTION):
+        yield (
+            f"The {spec.family} model's level had to be multiplied by {number(factor, 2)} to agree "
+            "with the samples. The total now rests on them, but the map's peaks are doubtful. "
+            "Try another family."
+        )
+    remedy = _REMEDY if spec.has_levels or len(totals) == 1 else "Fit with free period levels."
+    remedy = remedy if predictor.estimator == "auto" else "Leave the estimator on auto."
+    for each in (each for each in totals if each.faults):
+        yield f"{each.period + ': ' if len(totals) > 1 else ''}{each.faults[0]} {remedy}"
+    failed = sum(any(each.faults for each in stock.totals) for stock in polygons)
+    if failed and len(polygons) > 1:
+        yield (
+            f"Totals of {counted(failed, 'polygon')} fail their check against the samples: see "
+            f"the field 'check'. {_REMEDY}"
+        )
+    if empty := sum(not stock.area for stock in polygons):
+        yield f"{counted(empty, 'polygon')} lie beyond the model, the mask or the covariates."

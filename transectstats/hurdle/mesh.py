@@ -20,17 +20,19 @@ _ROW_HEIGHT = math.sqrt(3) / 2
 class Footprint:
     """The surveyed area: the samples with a margin, and the gaps between them closed.
 
-    A gap is closed unless a disc with a radius of 15% of the survey's diameter fits in it.
+    A gap is closed unless a disc with a radius of 15% of the survey's diameter fits in it, or one
+    with the smaller radius ``bridged``.
     """
 
-    def __init__(self, xy: np.ndarray) -> None:
+    def __init__(self, xy: np.ndarray, bridged: float = math.inf) -> None:
         self.centre = xy.mean(axis=0)
         centred = xy - self.centre
         self.axes = np.linalg.eigh(centred.T @ centred)[1][:, ::-1]
         local = centred @ self.axes
         self.half_sides = np.abs(local).max(axis=0)
         self.diameter = float(np.linalg.norm(np.ptp(local, axis=0)))
-        step, radius = _PROBE * self.diameter, _BRIDGED * self.diameter
+        step = _PROBE * self.diameter
+        self._radius = radius = min(max(bridged, 4 * step), _BRIDGED * self.diameter)
         probes = self.lattice(step, radius + 2 * step)[0]
         # Samples snapped to a fine grid keep the search quick along dense tracks.
         thinned = np.unique(np.round(local / step * 4), axis=0) * step / 4
@@ -51,7 +53,7 @@ class Footprint:
 
     def distance(self, xy: np.ndarray) -> np.ndarray:
         """About how far each point lies outside the closed samples; 0 or less inside."""
-        radius = _BRIDGED * self.diameter
+        radius = self._radius
         to_samples = self._samples.query(xy)[0]
         closed = np.minimum(to_samples, radius - self._shore.query(xy)[0])
         return np.where(to_samples > radius, to_samples, closed)
@@ -148,6 +150,11 @@ def build_mesh(footprint: Footprint, nodes: int) -> Mesh:
     used, numbers = np.unique(triangles.ravel(), return_inverse=True)
     x, y = points[used].T.tolist()
     return Mesh(spacing, tuple(x), tuple(y), tuple(map(tuple, numbers.reshape(-1, 3).tolist())))
+
+
+def nodes_for(footprint: Footprint, spacing: float) -> int:
+    """How many nodes a mesh of this spacing has; it counts none finer than is ever built."""
+    return len(_graded_points(footprint, max(spacing, _PROBE * footprint.diameter))[0])
 
 
 def _graded_points(footprint: Footprint, spacing: float) -> tuple[np.ndarray, float]:

@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
+from ..choices import FAMILIES, require_choice
 from ..errors import TransectaError
 from ..io.jsonfile import read_record, write_record
 from .data import HurdleData
+from .families import Family
 from .mesh import Mesh
+from .resolution import pooled
 from .spec import SHARED, HurdleSpec
 
 
@@ -57,6 +63,7 @@ class HurdleModel:
     waic : of both parts together; smaller is better.
     lcpo_occurrence, lcpo_abundance : minus the mean log density of a sample given the others.
     quadratures : one for each part, or one for both when they share anything.
+    pools : the pool of each sample, or None where they were fitted one by one.
     """
 
     spec: HurdleSpec
@@ -70,9 +77,26 @@ class HurdleModel:
     quadratures: tuple[Quadrature, ...]
     mesh: Mesh
     data: HurdleData
+    pools: tuple[int, ...] | None = None
 
     def __post_init__(self) -> None:
+        require_choice("fitted family", self.spec.family, FAMILIES[1:])
         self.data.require(self.spec)
+        if self.pools is not None:
+            used = set(self.pools)
+            if len(self.pools) != len(self.data) or used != set(range(len(used))):
+                raise TransectaError("Each sample needs a pool. Fit the model again.")
+
+    @cached_property
+    def fitted(self) -> HurdleData:
+        """What the model was fitted to: the samples, or their pools."""
+        if self.pools is None:
+            return self.data
+        return pooled(self.data, self.spec.family, np.array(self.pools))
+
+    @cached_property
+    def family(self) -> Family:
+        return Family(self.spec.family, self.fitted)
 
     @property
     def parameters(self) -> list[HurdleParameter]:
@@ -83,7 +107,10 @@ class HurdleModel:
 
     def hyperparameter(self, part: str, term: str) -> HurdleParameter | None:
         """A part's own hyperparameter, or the shared one that serves it; None if it has none."""
-        owners = (part, SHARED) if part in self.data.parts else (part,)
+        parts = self.family.parts
+        owners = (
+            (part if part in parts else parts[0], SHARED) if part in self.data.parts else (part,)
+        )
         return next((p for p in self.hyperparameters if p.term == term and p.part in owners), None)
 
 

@@ -2,27 +2,31 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Callable
 
 import numpy as np
-from scipy import sparse
 
-from ..choices import DEFAULT_DRAWS, DEFAULT_SEED, FEWEST_DRAWS, MOST_DRAWS
+from ..choices import (
+    DEFAULT_DRAWS,
+    DEFAULT_SEED,
+    FEWEST_DRAWS,
+    HURDLE_ESTIMATORS,
+    MOST_DRAWS,
+    require_choice,
+)
 from ..errors import TransectaError
-from ..numerics.algebra import matmul
-from ..progress import Progress, silent
-from .draws import PartDraws, draw_parts
-from .effects import Rows
-from .latent import level
-from .mesh import interpolation
+from ..progress import Progress, portion, silent
+from .anchoring import Anchor, anchors
+from .densities import DensityDraws
+from .draws import draw_parts
 from .model import HurdleModel
-from .spec import ABUNDANCE, OCCURRENCE
+from .spec import ABUNDANCE
 
+Covariates = Callable[[np.ndarray], Mapping[str, np.ndarray]]
 _VALUES_AT_ONCE = 250_000
 _MOST_BYTES = 2e9
-_LARGEST_EXPONENT = 38.0
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,11 @@ class HurdlePrediction:
 
 
 class HurdlePredictor:
-    """Draws from the posterior once, so that all its predictions share the same draws."""
+    """Draws from the posterior once, so that all its predictions share the same draws.
+
+    The ``estimator`` ``auto`` keeps densities within what was sampled, and holds each period's
+    level to its samples by one of ``anchors``. ``model`` is the posterior as it is.
+    """
 
     def __init__(
         self,
@@ -52,16 +60,25 @@ class HurdlePredictor:
         draws: int = DEFAULT_DRAWS,
         seed: int = DEFAULT_SEED,
         progress: Progress = silent,
+        estimator: str = "auto",
     ) -> None:
+        require_choice("estimator", estimator, HURDLE_ESTIMATORS)
         periods = len(model.data.periods) if model.spec.field_varies else 1
         most = min(int(_MOST_BYTES / (8 * periods * len(model.mesh.x))), MOST_DRAWS)
         if not FEWEST_DRAWS <= draws <= most:
             raise TransectaError(
                 f"This model takes {FEWEST_DRAWS} to {most:,} draws, not {draws:,}."
             )
-        self.model, self.draws = model, draws // 2 * 2
-        self._parts = draw_parts(model, draws // 2, seed, progress)
-        self._unit = math.exp(level(model.data, model.data.parts[-1]))
+        self.model, self.draws, self.estimator = model, draws // 2 * 2, estimator
+        parts = draw_parts(model, draws // 2, seed, portion(progress, 0.0, 0.85))
+        self._densities = DensityDraws(model, parts, restrained=estimator == "auto")
+        self.anchors = [Anchor()] * len(model.data.periods)
+        if estimator == "auto":
+            self.anchors = anchors(model, self._densities, portion(progress, 0.85, 1.0))
+        random = np.random.default_rng([seed, 1])
+        # Periods that share an anchor share its error too.
+        drawn = {each: each.multipliers(self.draws, random) for each in self.anchors}
+        self._multipliers = np.array([drawn[each] for each in self.anchors])
 
     @property
     def surface_names(self) -> list[str]:
@@ -74,7 +91,11 @@ class HurdlePredictor:
         covariates: Mapping[str, np.ndarray] | None = None,
         progress: Progress = silent,
     ) -> HurdlePrediction:
-        """At (m, 2) coordinates with (m,) values of each covariate, for one unit of effort."""
+        """At (m, 2) coordinates with (m,) values of each covariate, for one unit of effort.
+
+        A factor is given as places among ``model.data.levels``. If it is left out, its classes
+        are mixed as in the samples.
+        """
         xy = np.asarray(xy, dtype=float)
         columns = self._columns(xy, covariates or {})
         usable = np.flatnonzero(np.isfinite(np.column_stack([xy, *columns.values()])).all(axis=1))
@@ -83,80 +104,36 @@ class HurdlePredictor:
         sums = np.zeros((periods, self.draws))
         for start in range(0, len(usable), batch):
             places = usable[start : start + batch]
-            projector, inside = self._projector(xy[places])
+            projector, inside = self._densities.projector(xy[places])
             places = places[inside]
             known = {name: column[places] for name, column in columns.items()}
             for period in range(periods):
                 progress(start / len(usable))
-                rows = Rows(np.full(len(places), period), known)
-                found, densities = self._summarise(projector, rows, period)
-                sums[period] += densities.sum(axis=0, dtype=float) * self._unit
-                for name, values in found.items():
+                found = self._densities.at(projector, known, period)
+                sums[period] += found.draws.sum(axis=0, dtype=float)
+                for name, values in found.surfaces.items():
                     surfaces[name][places, period] = values
-        return HurdlePrediction(surfaces, sums)
+        self._anchor(surfaces)
+        return HurdlePrediction(surfaces, sums * self._densities.unit * self._multipliers)
+
+    def _anchor(self, surfaces: dict[str, np.ndarray]) -> None:
+        factor = np.array([each.factor * each.centring for each in self.anchors])
+        spread = factor * [each.spread for each in self.anchors]
+        density, sd = surfaces["density"], surfaces["density_sd"]
+        surfaces["density_sd"] = np.hypot(factor * sd, spread * np.hypot(density, sd))
+        for name in surfaces.keys() & {"density", ABUNDANCE}:
+            surfaces[name] *= factor
 
     def _columns(self, xy: np.ndarray, given: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
         if xy.ndim != 2 or xy.shape[1] != 2:
             raise TransectaError("The places need two coordinates each. Give an (m, 2) array.")
-        for name in self.model.spec.covariates:
+        spec, levels = self.model.spec, self.model.data.levels
+        names = [name for name in spec.covariates if name in given or name not in spec.factors]
+        for name in names:
             if np.shape(given.get(name, ())) != (len(xy),):
                 raise TransectaError(f"The model needs {name!r}. Give its value at each place.")
-        return {name: np.asarray(given[name], dtype=float) for name in self.model.spec.covariates}
-
-    def _projector(self, xy: np.ndarray) -> tuple[sparse.csr_matrix, np.ndarray]:
-        """The interpolation to those places that are on the mesh, and which they are."""
-        nodes, weights = self.model.mesh.locate(xy)
-        inside = np.isfinite(weights[:, 0])
-        kept = nodes[inside], weights[inside].astype(np.float32)
-        return interpolation(*kept, len(self.model.mesh.x)), inside
-
-    def _summarise(
-        self, projector: sparse.csr_matrix, rows: Rows, period: int
-    ) -> tuple[dict[str, np.ndarray], np.ndarray]:
-        """The surfaces, and (places, draws) densities in the unit of the typical abundance."""
-        found, etas = {}, {}
-        for part, draws in self._parts.items():
-            etas[part], found[f"{part}_field"] = _linear_predictor(draws, projector, rows, period)
-        chances = 1 / (1 + _exp(-etas[OCCURRENCE]))
-        found[OCCURRENCE], square = _mean(chances), _mean(chances, chances)
-        if ABUNDANCE not in etas:
-            sd = np.sqrt(np.maximum(square - found[OCCURRENCE] ** 2, 0))
-            return {**found, "density": found[OCCURRENCE], "density_sd": sd}, chances
-
-        # Averages of the abundance's own draws are noisy, so its moments are the lognormal's.
-        logs = etas[ABUNDANCE]
-        centre = logs.mean(axis=1)
-        logs -= centre[:, None]
-        variance, relative = _mean(logs, logs), _exp(logs)
-        densities, chance = chances * relative, found[OCCURRENCE]
-        if self.model.spec.shares:  # a presence is then likelier where the abundance is high
-            chance = _mean(densities) / _mean(relative)
-            square = _mean(densities, densities) / _mean(relative, relative)
-        found[ABUNDANCE] = self._unit * _exp(centre + variance / 2)
-        found["density"] = found[ABUNDANCE] * chance
-        spread = np.sqrt(np.maximum(square * _exp(variance) - chance**2, 0))
-        found["density_sd"] = found[ABUNDANCE] * spread
-        densities *= _exp(centre)[:, None]
-        return found, densities
-
-
-def _linear_predictor(
-    draws: PartDraws, projector: sparse.csr_matrix, rows: Rows, period: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """(places, draws) values, and the mean of the field's share in them."""
-    eta = projector @ draws.field[period % len(draws.field)]
-    field = eta.mean(axis=1)
-    basis = np.hstack([effect.basis(rows) for effect in draws.effects])
-    eta += matmul(np.clip(basis, -1e6, 1e6).astype(np.float32), draws.coefficients)
-    return eta, field
-
-
-def _exp(values: np.ndarray) -> np.ndarray:
-    """Capped, so that a square still fits in single precision."""
-    return np.exp(np.minimum(values, _LARGEST_EXPONENT))
-
-
-def _mean(*factors: np.ndarray) -> np.ndarray:
-    """The mean over the draws of a product of (places, draws) arrays."""
-    sums = np.einsum(",".join(["ij"] * len(factors)) + "->i", *factors)
-    return sums.astype(float) / factors[0].shape[1]
+        columns = {name: np.array(given[name], dtype=float) for name in names}
+        for name in columns.keys() & spec.factors:
+            columns[name][~np.isin(columns[name], range(len(levels[name])))] = np.nan
+        # Any further column only says where to predict.
+        return {**{name: np.asarray(each, dtype=float) for name, each in given.items()}, **columns}

@@ -13,7 +13,9 @@ import numpy as np
 from scipy import special
 
 from .laplace import Laplace
+from .likelihoods import Likelihood
 
+Normal = tuple[np.ndarray, np.ndarray]  # means and variances
 _NODES, _WEIGHTS = (each[:, None] for each in special.roots_hermitenorm(31))
 _WEIGHTS = _WEIGHTS / _WEIGHTS.sum()
 
@@ -34,7 +36,7 @@ class SampleScores:
     check: np.ndarray
 
 
-def _left_out(laplace: Laplace, part: str) -> tuple[np.ndarray, np.ndarray]:
+def left_out(laplace: Laplace, part: str) -> Normal:
     """Mean and variance of each linear predictor given the other samples."""
     rows, variance = laplace.latent.slices[part], laplace.variance
     inflation = 1 / np.maximum(1 - laplace.weights * variance, 1e-9)
@@ -42,28 +44,25 @@ def _left_out(laplace: Laplace, part: str) -> tuple[np.ndarray, np.ndarray]:
     return (laplace.eta + inflation * by_others)[rows], (inflation * variance)[rows]
 
 
+def quadrature(likelihood: Likelihood, prior: Normal, near: Normal) -> Normal:
+    """At points about ``near``: the log density, and the log terms of its mean over ``prior``."""
+    (mean, variance), spread = prior, np.sqrt(near[1])
+    eta = near[0] + spread * _NODES
+    fit = likelihood.log_density(eta)
+    log_mass = np.log(_WEIGHTS * spread / np.sqrt(variance)) + _NODES**2 / 2
+    return fit, log_mass + fit - (eta - mean) ** 2 / (2 * variance)
+
+
 def moments(laplace: Laplace, part: str) -> np.ndarray:
     """(4, samples): log CPO, the log of the mean density, and two moments of the log density."""
     rows = laplace.latent.slices[part]
-    mean, variance = _left_out(laplace, part)
-    spread = np.sqrt(laplace.variance[rows])
-    eta = (laplace.eta + laplace.shift)[rows] + spread * _NODES
-    fit = laplace.likelihoods[part].log_density(eta)
-    log_mass = np.log(_WEIGHTS * spread / np.sqrt(variance)) + _NODES**2 / 2
-    log_mass += fit - (eta - mean) ** 2 / (2 * variance)
+    near = (laplace.eta + laplace.shift)[rows], laplace.variance[rows]
+    fit, log_mass = quadrature(laplace.likelihoods[part], left_out(laplace, part), near)
     log_cpo = special.logsumexp(log_mass, axis=0)
     log_mass -= log_cpo
     weighted = np.exp(log_mass) * fit
     log_mean = special.logsumexp(log_mass + fit, axis=0)
     return np.array([log_cpo, log_mean, weighted.sum(axis=0), (weighted * fit).sum(axis=0)])
-
-
-def checks(laplace: Laplace, part: str) -> np.ndarray:
-    mean, variance = _left_out(laplace, part)
-    # Even shares of probability, since the integrand can be close to a step.
-    nodes = special.ndtri((np.arange(64) + 0.5) / 64)
-    check, spread = laplace.likelihoods[part].check, np.sqrt(variance)
-    return sum(check(mean + spread * node) for node in nodes / nodes.std()) / len(nodes)
 
 
 def combine(weights: np.ndarray, by_point: list[np.ndarray], check: np.ndarray) -> SampleScores:

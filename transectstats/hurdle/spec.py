@@ -50,9 +50,16 @@ class HurdleSpec:
     linear, smooth : names of the covariates with a linear effect, and with an RW2 effect.
     share_field : whether abundance takes a multiple of occurrence's field and period effects.
     shared_smooth : those of ``smooth`` that the two parts share in the same way.
-    family : ``gamma`` or ``lognormal``, for the values above zero.
-    nodes : about how many nodes the mesh has, its buffer included.
+    family : one of ``choices.FAMILIES``; ``auto`` suits the values.
+    nodes : about how many nodes the mesh has, its buffer included; None suits the survey.
     integration : ``ccd`` integrates over the hyperparameters; ``mode`` takes their mode alone.
+    factors : names of the covariates whose values are classes.
+    period_levels : ``free`` gives each period a level of its own, and ``none`` leaves levels to
+        the structure. ``auto`` is free under the two structures that say nothing of the level.
+    pooling, line_effects : ``auto`` pools dense samples, and gives each line an effect.
+
+    The ``spec`` of a fitted model has its family filled in, and ``none`` for what it
+    did not use.
     """
 
     structure: str = STRUCTURES[0]
@@ -61,15 +68,22 @@ class HurdleSpec:
     share_field: bool = False
     shared_smooth: tuple[str, ...] = ()
     family: str = choices.FAMILIES[0]
-    nodes: int = choices.DEFAULT_NODES
+    nodes: int | None = None
     integration: str = choices.INTEGRATIONS[0]
     priors: HurdlePriors = field(default_factory=HurdlePriors)
+    factors: tuple[str, ...] = ()
+    period_levels: str = "none"
+    pooling: str = "auto"
+    line_effects: str = "auto"
 
     def __post_init__(self) -> None:
         require_choice("structure", self.structure, STRUCTURES)
         require_choice("family", self.family, choices.FAMILIES)
         require_choice("integration", self.integration, choices.INTEGRATIONS)
-        if not choices.FEWEST_NODES <= self.nodes <= choices.MOST_NODES:
+        require_choice("kind of period levels", self.period_levels, choices.PERIOD_LEVELS)
+        require_choice("pooling", self.pooling, choices.POOLINGS)
+        require_choice("kind of line effects", self.line_effects, choices.LINE_EFFECTS)
+        if self.nodes is not None and not choices.FEWEST_NODES <= self.nodes <= choices.MOST_NODES:
             raise TransectaError(
                 f"A mesh cannot have {self.nodes:,} nodes. "
                 f"Give {choices.FEWEST_NODES} to {choices.MOST_NODES:,}."
@@ -77,8 +91,8 @@ class HurdleSpec:
         for name in self.covariates:
             if self.covariates.count(name) > 1:
                 raise TransectaError(
-                    f"The covariate {name!r} is given twice. Give it once, as linear or as "
-                    "smooth: a smooth effect includes a straight line."
+                    f"The covariate {name!r} is given twice. Give it once, as linear, smooth or "
+                    "a factor: a smooth effect includes a straight line."
                 )
         for name in self.shared_smooth:
             if name not in self.smooth:
@@ -89,7 +103,7 @@ class HurdleSpec:
 
     @property
     def covariates(self) -> tuple[str, ...]:
-        return (*self.linear, *self.smooth)
+        return (*self.linear, *self.smooth, *self.factors)
 
     @property
     def shares(self) -> bool:
@@ -109,3 +123,12 @@ class HurdleSpec:
     def field_varies(self) -> bool:
         """Whether each period has a field of its own."""
         return self.structure in ("opportunistic", "progressive")
+
+    @property
+    def tells_periods_apart(self) -> bool:
+        return self.structure != "spatial" or self.has_levels
+
+    @property
+    def has_levels(self) -> bool:
+        """Whether each period has a free level of its own."""
+        return self.field_varies if self.period_levels == "auto" else self.period_levels == "free"

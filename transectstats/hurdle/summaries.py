@@ -8,10 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from ..records.factors import level_term
 from .data import HurdleData
 from .effects import Rows
 from .hyper import Hyper
-from .latent import LatentModel, Values, level
+from .latent import LatentModel, Values
 from .model import HurdleParameter
 
 TAILS = (0.025, 0.975)
@@ -51,16 +52,27 @@ class Mixture:
         self._latent, self._data, self._points, self._weights = latent, data, points, weights
 
     def coefficients(self, part: str) -> list[HurdleParameter]:
-        """The intercept, where linear covariates are zero, and the slopes in their own units."""
-        names = self._names(part, "linear")
-        spreads = np.array([np.std(self._data.covariates[name]) for name in names])
-        moved = np.vstack([np.zeros(len(names)), np.diag(spreads)])
-        rows = Rows(np.zeros(len(moved), dtype=int), dict(zip(names, moved.T)))
-        basis = self._basis(rows, {("intercept", ""), *(("linear", name) for name in names)})
-        basis[1:] = (basis[1:] - basis[0]) / spreads[:, None]
+        """The intercept, slopes in their own units, and each class against a factor's first.
+
+        The intercept is where linear covariates are zero and factors are at their first level.
+        """
+        data, linear, factors = self._data, self._names(part, "linear"), self._names(part, "factor")
+        changes = [(name, name, float(np.std(data.covariates[name]))) for name in linear]
+        for name in factors:
+            levels = list(enumerate(data.levels[name]))[1:]
+            changes += [(level_term(name, label), name, code) for code, label in levels]
+        moved = {
+            name: np.array([0, *(step * (of == name) for _, of, step in changes)], dtype=float)
+            for name in (*linear, *factors)
+        }
+        chosen = {(role, name) for name in moved for role in ("linear", "factor")}
+        rows = Rows(np.zeros(len(changes) + 1, dtype=int), moved)
+        basis = self._basis(rows, {("intercept", ""), *chosen})
+        units = np.array([step if name in linear else 1.0 for _, name, step in changes])
+        basis[1:] = (basis[1:] - basis[0]) / units[:, None]
         table = self._summarise(part, basis).T
-        table[0, [0, 2, 3]] += level(self._data, part)
-        terms = ["intercept", *names]
+        table[0, [0, 2, 3]] += self._latent.family.level(part)
+        terms = ["intercept", *(term for term, *_ in changes)]
         return [HurdleParameter(part, term, *row) for term, row in zip(terms, table.tolist())]
 
     def curves(self, part: str) -> list[Curve]:

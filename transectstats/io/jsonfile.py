@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 from ..errors import TransectaError
 from .staging import write_text
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _MAKERS = {"covariance": "fit or definemodel", "hurdle": "hurdlefit or hurdlecompare"}
 _SCALARS = {"float": (int, float), "int": (int,), "str": (str,), "bool": (bool,)}
 
@@ -32,8 +32,21 @@ def write_record(path: str | Path, kind: str, record: Any) -> None:
 
 def read_record(path: str | Path, kind: str, shape: type[Record]) -> Record:
     """Read what ``write_record`` wrote, or refuse by naming the entry at fault."""
+    content = _content(path)
     try:
-        content = json.loads(Path(path).read_bytes())
+        return _record(_body(content, kind), shape, "")
+    except TransectaError as error:
+        raise TransectaError(f"The model file {path} cannot be used. {error}") from None
+
+
+def kind_of(path: str | Path) -> object:
+    content = _content(path)
+    return content.get("kind") if isinstance(content, dict) else None
+
+
+def _content(path: str | Path) -> Any:
+    try:
+        return json.loads(Path(path).read_bytes())
     except OSError as error:
         raise TransectaError(
             f"The model file {path} cannot be read: {error.strerror}. Check its path."
@@ -42,10 +55,6 @@ def read_record(path: str | Path, kind: str, shape: type[Record]) -> Record:
         raise TransectaError(
             f"The model file {path} is cut short or is not JSON ({error}). Save the model again."
         ) from None
-    try:
-        return _record(_body(content, kind), shape, "")
-    except TransectaError as error:
-        raise TransectaError(f"The model file {path} cannot be used. {error}") from None
 
 
 def _body(content: Any, kind: str) -> dict[str, Any]:
@@ -62,24 +71,37 @@ def _body(content: Any, kind: str) -> dict[str, Any]:
         raise TransectaError(f"Its kind is {found!r}, not {kind!r}. Use one from {_MAKERS[kind]}.")
     if version == 1 and kind == "covariance":
         _from_version_1(content)
+    if version <= 2:
+        _from_version_2(content, kind)
     return content
+
+
+def _extend(group: Any, **entries: Any) -> None:
+    if isinstance(group, dict):  # anything else is refused later, by name
+        group.update({**entries, **group})
 
 
 def _from_version_1(model: dict[str, Any]) -> None:
     """Version 1 had no nested structure, and kept no covariances of rival models."""
-
-    def extend(group: Any, **entries: Any) -> None:
-        if isinstance(group, dict):  # anything else is refused later, by name
-            group.update({**entries, **group})
-
     estimate = model.get("estimate")
     fitted = estimate if isinstance(estimate, dict) else {}
     for covariance in (model.get("covariance"), fitted.get("spatial_only")):
-        extend(covariance, nested_share=0.0, nested_ratio=1.0)
-    extend(estimate, plain=None)
+        _extend(covariance, nested_share=0.0, nested_ratio=1.0)
+    _extend(estimate, plain=None)
     candidates = fitted.get("candidates")
     for candidate in candidates if isinstance(candidates, list) else ():
-        extend(candidate, covariance=None, log_ess_se=None)
+        _extend(candidate, covariance=None, log_ess_se=None)
+
+
+def _from_version_2(model: dict[str, Any], kind: str) -> None:
+    """Version 2 had no factors, and its hurdle models had no lines, pools or free levels."""
+    if kind == "covariance":
+        _extend(model.get("trend"), factors=[])
+        return
+    unused = dict.fromkeys(("period_levels", "pooling", "line_effects"), "none")
+    _extend(model.get("spec"), factors=[], **unused)
+    _extend(model.get("data"), levels={}, line=None, line_gap=0.0, sample_area=None)
+    _extend(model, pools=None)
 
 
 def _fault(entry: str, problem: str) -> TransectaError:

@@ -15,6 +15,7 @@ from ..progress import Progress, silent
 from ..sites import Sites
 from ..survey import Survey
 from .codes import without_codes
+from .factors import factor_codes, indicators, levels_in_use
 from .ordering import OrderKeys, label_codes, order_keys, order_warnings, sampling_sequence
 from .traps import long_table_warnings, sightings_warnings, stray_warnings
 
@@ -42,6 +43,7 @@ def make_survey(
     name: str = "value",
     progress: Progress = silent,
     effort: Any = None,
+    factors: Mapping[str, Any] | None = None,
 ) -> Survey:
     """Check raw columns and put them in sampling order.
 
@@ -56,6 +58,7 @@ def make_survey(
     name : what ``values`` measures, for messages and reports.
     progress : called between the steps, which take seconds on a million rows of text.
     effort : the ground that each sample covers. The survey's values are then ``values / effort``.
+    factors : columns of classes by name, as text or whole numbers.
 
     Rows with something missing are dropped and counted in ``warnings``; the serial lag keeps
     their gap.
@@ -66,7 +69,9 @@ def make_survey(
     if order is None:
         order, time_of_day = time_of_day, None
     ground = None if effort is None else parse_numbers(effort, "effort")
+    classes = {key: factor_codes(column, key) for key, column in (factors or {}).items()}
     given = [*numeric.values(), *extra.values(), ground, order, transect, time_of_day]
+    given += [column for column, _ in classes.values()]
     if any(column is not None and len(column) != len(places) for column in given):
         raise TransectaError(f"Every column needs one entry for each of the {len(places)} points.")
     progress(0.25)
@@ -81,6 +86,7 @@ def make_survey(
     checks = [("no position", np.isfinite(places).all(axis=1))]
     for key, column in (*numeric.items(), *extra.items()):
         checks.append((f"an empty or infinite {key!r}", np.isfinite(column)))
+    checks += [(f"an empty {key!r}", column >= 0) for key, (column, _) in classes.items()]
     if ground is not None:
         ground, warnings = without_codes(ground, "effort")
         checks.append(("no effort above zero", np.isfinite(ground) & (np.nan_to_num(ground) > 0)))
@@ -121,6 +127,10 @@ def make_survey(
         warnings += order_warnings(places, rows, keys.keys, codes)
     if codes is not None and "" in labels and (codes[rows] == labels.index("")).any():
         warnings.append("Some samples have no transect. They are treated as one more transect.")
+    columns, levels = {key: column[rows] for key, column in extra.items()}, {}
+    for key, (column, names) in classes.items():
+        column, levels[key] = levels_in_use(column[rows], names)
+        columns.update(indicators(key, levels[key], column))
     return Survey(
         Sites(
             places[rows],
@@ -130,12 +140,13 @@ def make_survey(
         ),
         values=numeric[name][rows] if numeric else None,
         name=name,
-        covariates={key: column[rows] for key, column in extra.items()},
+        covariates=columns,
         ordered=order is not None or transect is not None,
         transect_labels=labels,
         rows=rows,
         warnings=tuple(warnings),
         effort=None if ground is None else ground[rows],
+        levels=levels,
     )
 
 

@@ -49,20 +49,24 @@ class Pools:
 
 def pool_along_lines(survey: Survey, lines: Lines, length: float) -> Pools:
     """Cut each line into equal stretches near the length, and average each by effort."""
-    xy, codes = survey.sites.xy, lines.codes
+    home = stretches_of(survey.sites.xy, lines.codes, lines.gap, length)
+    return _pooled(survey, home, length, lines.codes)
+
+
+def stretches_of(xy: np.ndarray, codes: np.ndarray, gap: float, length: float) -> np.ndarray:
+    """A code for each sample's stretch of its line."""
     centres, axes = line_axes(codes, xy)
     offsets, direction = xy - centres[codes], axes[codes]
     along = (offsets * direction).sum(axis=1)
     # A line that doubles back must not pool its two arms.
-    aside = np.rint((offsets * direction[:, ::-1]) @ [1, -1] / max(lines.gap, length))
-    first, last = np.full(lines.count, np.inf), np.full(lines.count, -np.inf)
+    aside = np.rint((offsets * direction[:, ::-1]) @ [1, -1] / max(gap, length))
+    first, last = np.full(len(centres), np.inf), np.full(len(centres), -np.inf)
     np.minimum.at(first, codes, along)
     np.maximum.at(last, codes, along)
     pieces = np.maximum(np.rint((last - first) / length), 1)
     share = (along - first[codes]) / np.maximum(last - first, 1e-300)[codes]
     piece = np.minimum(np.floor(share * pieces[codes]), pieces[codes] - 1)
-    home = renumbered(np.cumsum(pieces)[codes] - piece + 1j * aside)
-    return _pooled(survey, home, length, codes)
+    return renumbered(np.cumsum(pieces)[codes] - piece + 1j * aside)
 
 
 def pool_in_squares(survey: Survey, side: float) -> Pools:

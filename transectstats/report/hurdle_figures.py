@@ -50,7 +50,7 @@ def draw_curves(figure: Figure, model: HurdleModel, curves: Sequence[Curve]) -> 
         if not curve.name:
             _mark_periods(axes, model.data.periods)
             continue
-        seen = np.array(model.data.covariates[curve.name])[model.data.rows(curve.part)]
+        seen = np.array(model.fitted.covariates[curve.name])[model.family.rows(curve.part)]
         floor = np.full(len(seen), 0.02)
         axes.plot(seen, floor, "|", color=GREY, alpha=0.3, transform=axes.get_xaxis_transform())
         axes.set_xlabel(literal(curve.name))
@@ -84,24 +84,31 @@ def _band(axes: Any, at: np.ndarray, curves: np.ndarray, part: str) -> None:
 
 
 def draw_checks(figure: Figure, fit: HurdleFit) -> None:
-    panels = figure.subplots(1, len(fit.scores), squeeze=False)[0]
-    chance, present = fit.scores["occurrence"].check, np.array(fit.model.data.values) > 0
-    groups = np.array_split(np.argsort(chance), int(np.clip(len(chance) // 25, 2, 12)))
-    expected, seen, error = np.array(
-        [
-            (chance[g].mean(), present[g].mean(), np.sqrt(chance[g] @ (1 - chance[g])) / len(g))
-            for g in groups
-        ]
-    ).T
-    panels[0].axline((0, 0), slope=1, color=GREY, linewidth=0.8)
-    panels[0].errorbar(expected, seen, 2 * error, fmt="o", color=BLUE)
+    """The chances of a presence against the shares seen, and the residuals against the normal."""
+    panels, present = figure.subplots(1, 2), np.array(fit.model.fitted.values) > 0
+    kinds = {
+        "from all the others": (fit.left_out, BLUE),
+        "from other transects": (fit.held_out, ORANGE),
+    }
+    for label, (forecasts, colour) in kinds.items():
+        if forecasts is None or not (known := np.isfinite(forecasts.chance)).any():
+            continue
+        chance, found = forecasts.chance[known], present[known]
+        groups = np.array_split(np.argsort(chance), int(np.clip(len(chance) // 25, 2, 12)))
+        expected, seen, error = np.array(
+            [
+                (chance[g].mean(), found[g].mean(), np.sqrt(chance[g] @ (1 - chance[g])) / len(g))
+                for g in groups
+            ]
+        ).T
+        panels[0].errorbar(expected, seen, 2 * error, fmt="o", ms=4, color=colour, label=label)
+        normal = special.ndtri((np.arange(len(chance)) + 0.5) / len(chance))
+        panels[1].plot(normal, np.sort(forecasts.residuals[known]), ".", ms=4, color=colour)
+    for axes in panels:
+        axes.axline((0, 0), slope=1, color=GREY, linewidth=0.8)
     panels[0].set(title="Occurrence", xlabel="predicted chance", ylabel="share present")
-    if "abundance" in fit.scores:
-        residuals = np.sort(special.ndtri(np.clip(fit.scores["abundance"].check, 1e-9, 1 - 1e-9)))
-        normal = special.ndtri((np.arange(len(residuals)) + 0.5) / len(residuals))
-        panels[1].axline((0, 0), slope=1, color=GREY, linewidth=0.8)
-        panels[1].plot(normal, residuals, ".", color=ORANGE)
-        panels[1].set(title="Abundance", xlabel="normal quantile", ylabel="quantile residual")
+    panels[0].legend(frameon=False, fontsize="small")
+    panels[1].set(title="Residuals", xlabel="normal quantile", ylabel="quantile residual")
 
 
 def draw_mesh(figure: Figure, model: HurdleModel) -> None:
@@ -120,7 +127,10 @@ def draw_totals(figure: Figure, model: HurdleModel, result: HurdleMaps, label: s
     axes, steps = figure.subplots(), model.data.periods.steps
     total, lower, upper = np.array([(t.total, t.lower, t.upper) for t in result.totals]).T
     axes.vlines(steps, lower, upper, color=BLUE, linewidth=2, alpha=0.5)
-    axes.plot(steps, total, "o:", color=BLUE)
+    axes.plot(steps, total, "o:", color=BLUE, label="model")
+    design = [each.design.value if each.design else np.nan for each in result.totals]
+    axes.plot(steps, design, "x", color=ORANGE, label="design-based")
+    axes.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncol=2)
     axes.set(ylim=(0, None), ylabel=literal(label))
     axes.yaxis.set_major_formatter(lambda value, _: number(value))
     _mark_periods(axes, model.data.periods)
@@ -152,6 +162,7 @@ def draw_panels(
         axes.set_axis_off()
     for axes, period in zip(panels, shown):
         image = axes.imshow(preview[..., period], cmap=colours, norm=norm, interpolation="nearest")
-        axes.set_title(literal(periods.labels[period][:24]), fontsize="medium")
+        if len(periods) > 1:
+            axes.set_title(literal(periods.labels[period][:24]), fontsize="medium")
     extend = "neither" if is_chance else "max"
     figure.colorbar(image, ax=list(panels), label=literal(label), shrink=0.7, extend=extend)

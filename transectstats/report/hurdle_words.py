@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
-from ..hurdle import HurdleComparison, HurdleModel
+from dataclasses import replace
+
+from ..estimation.pilot import Pilot
+from ..hurdle import HurdleComparison, HurdleData, HurdleModel
 from ..hurdle.cautions import has_pattern
 from ..hurdle.hyper import RANGE, RHO
+from ..wording import counted, sample_count
 
 STRUCTURE_MEANINGS = {
     "spatial": "One map serves for all periods: hot spots persist, at a steady level.",
@@ -31,10 +35,55 @@ def patch_sizes(model: HurdleModel) -> str:
     }
     if not sizes:
         return f"{opening}, with no clear spatial pattern."
-    if model.spec.share_field:
+    if model.spec.share_field or len(model.family.parts) < len(data.parts):
         return f"{opening}, in patches about {sizes['occurrence']} across."
     clauses = [f"{size} across for {part}" for part, size in sizes.items()]
     return f"{opening}, in patches about {' and '.join(clauses)}."
+
+
+def choices_made(model: HurdleModel) -> str:
+    """How the samples were treated."""
+    data, spec = model.data, model.spec
+    said = [f"The family is {spec.family}."] * (len(data.parts) > 1)
+    said.append(
+        f"The mesh has {len(model.mesh.x):,} nodes, {data.distance(model.mesh.spacing)} apart."
+    )
+    if model.pools:
+        said.append(
+            f"The {len(data):,} samples were pooled along their lines into {len(model.fitted):,}."
+        )
+    if data.line and spec.line_effects != "none":
+        said.append(f"Each of the {counted(max(data.line) + 1, 'line')} has an effect of its own.")
+    if spec.has_levels and len(data.periods) > 1:
+        said.append("Each period has a free level.")
+    return " ".join(said)
+
+
+def worth(data: HurdleData, pilot: tuple[int, Pilot] | None) -> str:
+    if pilot is None:
+        return ""
+    when = f" of {data.periods.labels[pilot[0]]}" * (len(data.periods) > 1)
+    return (
+        f"For the mean on any like ground, the {data.period.count(pilot[0]):,} samples{when} are "
+        f"worth about {sample_count(pilot[1].ess)} independent ones."
+    )
+
+
+def scales(model: HurdleModel) -> list[str]:
+    """On what scale each part's terms are."""
+    family, notes = model.family, []
+    if "occurrence" in family.parts:
+        notes.append("Occurrence is on the scale of log odds.")
+    effort = " for each unit of effort" if model.data.effort else ""
+    if family.name == "beta":
+        notes.append("Abundance is the log odds of the mean cover where present.")
+    elif family.parts == ("abundance",):
+        notes.append(f"Abundance is the logarithm of the mean{effort}, zeros included.")
+    elif family.counts:
+        notes.append(f"Abundance is the logarithm of the mean{effort}, before zeros are cut off.")
+    elif len(family.parts) > 1:
+        notes.append(f"Abundance is the logarithm of the mean where present{effort}.")
+    return notes
 
 
 def has_hot_spots(model: HurdleModel) -> bool:
@@ -70,6 +119,12 @@ def verdict(comparison: HurdleComparison) -> str:
     """The answer of a comparison."""
     model = comparison.best.model
     structures = {each.fit.model.spec.structure for each in comparison.ranking}
+    if len({each.fit.model.spec.family for each in comparison.ranking}) > 1:
+        same = [
+            each for each in comparison.ranking if each.fit.model.spec.family == model.spec.family
+        ]
+        under_it = verdict(replace(comparison, ranking=tuple(same)))
+        return f"The {model.spec.family} family predicts best. {under_it}"
     if len(structures) == 1 and len(model.data.periods) > 1:
         return f"Only the {model.spec.structure} structure was fitted; under it, {movement(model)}."
     sharing = " with shared components" if model.spec.shares else ""
@@ -81,7 +136,11 @@ def rivals(comparison: HurdleComparison) -> str:
     """How firm the verdict is."""
     if len(comparison.ranking) == 1:
         return "No other model was fitted."
-    labels = "; ".join(model.spec.label for model in _close(comparison))
+    family = comparison.best.model.spec.family
+    labels = "; ".join(
+        model.spec.label + f" ({model.spec.family})" * (model.spec.family != family)
+        for model in _close(comparison)
+    )
     if not labels:
         return "Every other model fits clearly worse."
     others = "; or that ".join(_other_readings(comparison))
@@ -104,6 +163,8 @@ def sharing_meaning(comparison: HurdleComparison) -> str:
     model = comparison.best.model
     if len(model.data.parts) == 1:
         return "The values are all 0 or 1, so occurrence is modelled alone."
+    if len(model.family.parts) == 1:
+        return "In this family, one pattern decides both occurrence and abundance."
     if not any(each.fit.model.spec.share_field for each in comparison.ranking):
         return "Occurrence and abundance were modelled apart: no shared pattern was fitted."
     if any(rival.spec.share_field != model.spec.share_field for rival in _close(comparison)):

@@ -30,9 +30,10 @@ STYLES: dict[str, dict[str, Style]] = {
     "crossvalidate": {"OUTPUT": vectors.residuals},
     "evaluatedesign": {"OUTPUT_SE": rasters.error},
     "hexagons": {"OUTPUT": vectors.numbered_points, "OUTPUT_CELLS": vectors.outlines},
-    "hurdlecompare": {"OUTPUT_MESH": vectors.outlines},
-    "hurdlefit": {"OUTPUT_MESH": vectors.outlines},
+    "hurdlecompare": {"OUTPUT_MESH": vectors.outlines, "OUTPUT_RESIDUALS": vectors.residuals},
+    "hurdlefit": {"OUTPUT_MESH": vectors.outlines, "OUTPUT_RESIDUALS": vectors.residuals},
     "hurdlepredict": {
+        "OUTPUT_AREAS": vectors.period_totals,
         "OUTPUT": rasters.patchy_amount,
         "OUTPUT_OCCURRENCE": rasters.probability,
         "OUTPUT_ABUNDANCE": rasters.patchy_amount,

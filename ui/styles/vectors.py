@@ -98,12 +98,7 @@ def residuals(layer: QgsVectorLayer) -> None:
 
 def area_estimates(layer: QgsVectorLayer) -> None:
     """Shaded and labelled by the mean."""
-    names = layer.fields().names()
-    # An input field of the same name gives ours a suffix, but ours come last.
-    mean, error = (
-        next(name for name in names[::-1] if name.rstrip("_0123456789") == wanted)
-        for wanted in ("mean", "mean_se")
-    )
+    mean, error = _our_fields(layer, "mean", "mean_se")
     fill = QgsFillSymbol.createSimple({"color": "#21918c", "outline_color": "#404040"})
     fill.setOpacity(0.75)
     renderer = _graduated(layer, mean, fill)
@@ -113,6 +108,30 @@ def area_estimates(layer: QgsVectorLayer) -> None:
     digits = f'1 - floor(log10("{error}"))'
     wording = QgsExpression.quotedString(tr("mean %1 (SE %2)"))
     _label(layer, f'format({wording}, round("{mean}", {digits}), round("{error}", {digits}))')
+
+
+def period_totals(layer: QgsVectorLayer) -> None:
+    """Outlines, labelled with the last period's total."""
+    period, total, error = _our_fields(layer, "period", "total", "sd")
+    outlines(layer)
+    periods = [feature[period] for feature in layer.getFeatures()]
+    last = QgsExpression.quotedString(str(periods[-1]) if periods else "")
+    when = f"{last} || ': ' || " if len(set(periods)) > 1 else ""
+    _label(layer, f'if("{period}" = {last}, {when}{_total_text(total, error)}, NULL)')
+
+
+def _total_text(total: str, error: str) -> str:
+    """An expression for the total, rounded as its error allows, with its CV."""
+    digits = f'1 - floor(log10("{error}"))'
+    rounded = f'format_number(round("{total}", {digits}), max({digits}, 0))'
+    wording = QgsExpression.quotedString(tr("%1 (CV %2%)"))
+    return f'format({wording}, {rounded}, round(100 * "{error}" / abs("{total}")))'
+
+
+def _our_fields(layer: QgsVectorLayer, *wanted: str) -> list[str]:
+    """An input field of the same name gives ours a suffix, but ours come last."""
+    names = layer.fields().names()[::-1]
+    return [next(name for name in names if name.rstrip("_0123456789") == each) for each in wanted]
 
 
 def samples(layer: QgsVectorLayer, field: str) -> None:

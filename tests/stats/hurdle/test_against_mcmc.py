@@ -12,7 +12,6 @@ from transectstats.hurdle import HurdlePredictor, HurdlePriors, HurdleSpec, fit_
 from transectstats.hurdle.draws import draw_parts
 from transectstats.hurdle.effects import Rows
 from transectstats.hurdle.hyper import FIELD_SD
-from transectstats.hurdle.latent import level
 from transectstats.progress import silent
 
 SPEC = HurdleSpec("progressive", ("depth",), nodes=60, priors=HurdlePriors(range=15))
@@ -69,7 +68,8 @@ def test_waic_and_lcpo(pair):
 def test_maps_and_totals(pair):
     model, chains, draws = pair
     exact = chains.densities(draws, PLACES, depth_at(PLACES))
-    found = HurdlePredictor(model, draws=4000).predict(PLACES, {"depth": depth_at(PLACES)})
+    predictor = HurdlePredictor(model, draws=4000, estimator="model")
+    found = predictor.predict(PLACES, {"depth": depth_at(PLACES)})
     spread = exact.std(axis=0).T
     assert np.abs((found.surfaces["density"] - exact.mean(axis=0).T) / spread).max() < 0.25
     assert np.median(found.surfaces["density_sd"] / spread) == pytest.approx(1, abs=0.1)
@@ -85,7 +85,7 @@ def test_cpo_agrees_with_refits(monkeypatch):
     columns, spec = hauls(), replace(SPEC, structure="opportunistic")
     fit = fit_hurdle(as_data(columns), spec)
     data, positive = fit.model.data, fit.model.data.rows("abundance")
-    monkeypatch.setattr("transectstats.hurdle.fit.build_mesh", lambda *_: fit.model.mesh)
+    monkeypatch.setattr("transectstats.hurdle.fit.choose_mesh", lambda *_: fit.model.mesh)
 
     def refit_without(sample):
         kept = (columns["xy"] != data.xy[sample]).any(axis=1)
@@ -120,4 +120,4 @@ def abundance_draws(model, xy, covariates, period):
     rows = Rows(np.array([period]), {name: np.array(each) for name, each in covariates.items()})
     basis = np.hstack([effect.basis(rows) for effect in draws.effects])
     eta = basis[0] @ draws.coefficients + weights[0] @ draws.field[period, nodes[0]]
-    return np.exp(level(model.data, "abundance") + eta)
+    return np.exp(model.family.level("abundance") + eta)

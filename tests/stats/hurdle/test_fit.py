@@ -19,7 +19,7 @@ from transectstats.report.hurdle_words import rivals, sharing_meaning, verdict
 
 HAULS = hauls()
 CATCH, XY = HAULS["catch"], HAULS["xy"]
-SPEC = HurdleSpec("persistent", ("depth",), nodes=60, integration="mode")
+SPEC = HurdleSpec("persistent", ("depth",), family="gamma", nodes=60, integration="mode")
 
 
 def fitted(spec=SPEC, **changed):
@@ -128,7 +128,7 @@ def test_pure_noise_gives_the_plain_mean_and_says_so():
         ({"catch": CATCH + 1}, "has no zeros"),
         ({"catch": (CATCH + 1) * (HAULS["depth"] > 25)}, "say little about the effect of 'depth'"),
         ({"catch": CATCH * (CATCH > 30)}, "lean on the priors"),
-        ({"catch": np.where(CATCH.max() == CATCH, 1e-40, CATCH)}, "Try the lognormal"),
+        ({"catch": np.where(CATCH.max() == CATCH, 1e-40, CATCH)}, "ranks the families"),
         ({"year": np.arange(len(XY)) % 40}, "under 10 samples"),
     ],
 )
@@ -148,7 +148,7 @@ def test_only_a_coarse_mesh_draws_the_warning():
 @pytest.mark.parametrize("one_process", [True, False])
 def test_sharing_wins_only_on_one_process(one_process):
     data = simulate("spatial", 400, 1, seed=0, one_process=one_process).data
-    comparison = compare_hurdles(data, HurdleSpec(nodes=100, integration="mode"))
+    comparison = compare_hurdles(data, HurdleSpec(family="gamma", nodes=100, integration="mode"))
     assert [each.fit.model.spec.share_field for each in comparison.ranking] == [
         one_process,
         not one_process,

@@ -17,12 +17,13 @@ from transectstats.progress import silent
 
 DATA = as_data(hauls(120))
 MESH = build_mesh(Footprint(DATA.xy), 70)
-SHARED_DEPTH = HurdleSpec(smooth=("depth",), shared_smooth=("depth",))
+SHARED_DEPTH = HurdleSpec(smooth=("depth",), shared_smooth=("depth",), family="gamma")
 SPECS = [
     replace(SHARED_DEPTH, structure="progressive"),
     replace(SHARED_DEPTH, structure="trend", share_field=True, family="lognormal"),
-    HurdleSpec("opportunistic", ("depth",), share_field=True),
-    HurdleSpec("persistent", smooth=("depth",)),
+    HurdleSpec("opportunistic", ("depth",), share_field=True, family="gamma"),
+    HurdleSpec("persistent", smooth=("depth",), family="gamma"),
+    HurdleSpec("progressive", family="tweedie"),
 ]
 ROUTES = {
     "nodes": conditioning.NodeRoute,
