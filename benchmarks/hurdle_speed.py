@@ -33,7 +33,11 @@ def paper() -> tuple[HurdleData, HurdleSpec, str]:
 
 
 def large() -> tuple[HurdleData, HurdleSpec, str]:
-    return simulate("progressive", 20_000, 13, seed=1).data, HurdleSpec("progressive"), "under 4 GB"
+    return (
+        simulate("progressive", 20_000, 13, seed=1).data,
+        HurdleSpec("progressive", nodes=400),
+        "under 4 GB",
+    )
 
 
 def measure(data: HurdleData, spec: HurdleSpec, target: str) -> tuple[float, str]:

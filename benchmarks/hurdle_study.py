@@ -18,7 +18,7 @@ from transectstats.hurdle import HurdlePredictor, HurdleSpec, compare_hurdles, f
 
 from .hurdle_surveys import SIDE, simulate
 
-SPEC = HurdleSpec(nodes=150)
+SPEC = HurdleSpec(family="gamma", nodes=150)
 
 
 def sharing(repeats: int = 100) -> None:

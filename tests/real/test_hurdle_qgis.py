@@ -149,4 +149,6 @@ def test_a_total_far_from_its_samples_is_disowned(run, capelin, tmp_path):
         "hurdlepredict", **given, SAMPLE_AREA=SQUARE_MILE, OUTPUT_REPORT=tmp_path / "r.html"
     )
     headline = (tmp_path / "r.html").read_text(encoding="utf-8").split("</h1>")[0]
-    assert found["TOTAL"] > 3 * 5.07e6 and not found["CHECK_PASSED"] and "fails its check" in headline
+    assert (
+        found["TOTAL"] > 3 * 5.07e6 and not found["CHECK_PASSED"] and "fails its check" in headline
+    )
