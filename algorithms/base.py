@@ -30,6 +30,7 @@ GROUPS = {
     "map": tr("3 Map and estimate"),
     "hurdle": tr("4 Surveys with many zeros"),
     "plan": tr("5 Plan a survey"),
+    "monitor": tr("6 Change and power"),
 }
 
 

@@ -40,7 +40,8 @@ FOLDS = ("point", "transect")
 
 PATTERNS = ("free", "straight", "zigzag", "meander", "systematic_parallel", "systematic_zigzag")
 OPTIMISERS = ("gradient", "annealing", "powell")
-CRITERIA = ("d_optimal", "mean_variance")
+CRITERIA = ("d_optimal", "mean_variance", "total")
+REVISITS = ("new", "revisited")
 
 LATTICE_MODELS = ("car", "sar")
 CONTIGUITIES = ("queen", "rook")

@@ -46,6 +46,14 @@ def signed_percent(share: float) -> str:
     return f"{'+' * (share > 0)}{percent(share)}"
 
 
+def p_value_text(p: float) -> str:
+    return "< 0.001" if p < 0.001 else number(p, 2)
+
+
+def p_words(p: float) -> str:
+    return f"p {'= ' * (p >= 0.001)}{p_value_text(p)}"
+
+
 def change_words(value: float, lower: float, upper: float) -> str:
     """A relative change and its limits as a clause, such as ``fell by 38% (12% to 56%)``."""
     if lower > 0:

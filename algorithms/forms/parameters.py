@@ -37,6 +37,18 @@ def add_survey(form: Form, field_optional: bool = False) -> None:
     add_order(form)
 
 
+def add_pilot(form: Form) -> None:
+    """A survey that may be left out."""
+    form.layer(
+        "INPUT", tr("Pilot survey"), tr("One point for each sample."), ["point"], optional=True
+    )
+    form.field(
+        "FIELD", tr("Measured value"), tr("The field that the pilot measured."), optional=True
+    )
+    with form.advanced():
+        add_order(form)
+
+
 def add_order(form: Form) -> None:
     form.field(
         "ORDER_FIELD",

@@ -18,6 +18,7 @@ from ..forms.fit_parameters import FIXABLE_LISTS, FIXABLE_NUMBERS
 from ..job import Job
 from .covariates import Covariates
 from .layers import LayerSurvey, read_survey
+from .outline import read_outline
 
 
 def number_list(job: Job, name: str) -> list[float]:
@@ -127,12 +128,7 @@ class ModelledSurvey:
 
     def outline(self, name: str) -> Any:
         """The union of an optional polygon layer, in the survey's metres, or None."""
-        if not self._job.given(name):
-            return None
-        self._job.require_packages("shapely")
-        from .shapes import read_shapes
-
-        return read_shapes(self._job, name, frame=self.frame).union()
+        return read_outline(self._job, name, self.frame)
 
     @property
     def is_default(self) -> bool:

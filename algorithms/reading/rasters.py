@@ -11,6 +11,7 @@ from ...transectstats.grid import Bounds, Grid, bounds_around, moved_bounds
 from ...transectstats.point_grid import PointGrid
 from ..job import Job
 from .frame import Frame
+from .outline import read_outline
 
 _LARGEST_READ = 2048
 
@@ -24,10 +25,7 @@ def read_grid(
     """
     mask, cell_size = outline, job.optional_number("CELL_SIZE")
     if job.given("MASK"):
-        job.require_packages("shapely")
-        from .shapes import read_shapes
-
-        mask = read_shapes(job, "MASK", frame=frame).union()
+        mask = read_outline(job, "MASK", frame)
     if job.given("EXTENT"):
         bounds = _extent(job, frame)
     elif points:

@@ -30,11 +30,12 @@ def test_a_damaged_model_file_is_refused_by_its_entry(scene, refused, tmp_path, 
     text, other = ((SAMPLES / f"{kind}_1.json").read_text(encoding="utf-8") for kind in kinds)
     whole = json.loads(text)
     entry = list(whole)[2]
+    takes_either = name in ("ess", "thin", "layout", "evaluatedesign")
     for damaged, cause in (
         (text[: len(text) // 2], "cut short"),
         (json.dumps({**whole, entry: "12,5"}), f"'{entry}'"),
         (json.dumps({**whole, "format_version": 99}), "format_version is 99"),
-        (other, "kind"),
+        (json.dumps({**whole, "kind": "soup"}) if takes_either else other, "kind"),
     ):
         (tmp_path / "m.json").write_text(damaged, encoding="utf-8")
         refused(name, scene, cause, MODEL=tmp_path / "m.json")

@@ -26,12 +26,12 @@ MODELLED = ["ess", "krige", "crossvalidate", "areamean", "thin"]  # take a model
 FITTING = ["fit", *MODELLED, "weightedess"]
 HURDLE = ["hurdlefit", "hurdlecompare"]
 MEASURED = [*FITTING, "variogram", "correlationtest", *HURDLE]  # read values at points
-ORDERED = [*FITTING, "variogram", "evaluatedesign", "fieldpack"]
+ORDERED = [*FITTING, "variogram", *HURDLE, "evaluatedesign", "fieldpack"]
 POINTS = [*MEASURED, "evaluatedesign", "fieldpack"]
 AREAS = ["krige", "areamean", "layout", "evaluatedesign", "hexagons", "hurdlepredict"]
 MAPS = ["krige", "evaluatedesign", "hurdlepredict"]
 RECORDS = ["preparesamples", "segments", "tapesamples"]
-ALL = sorted({*POINTS, *AREAS, *RECORDS, "definemodel", "latticeess"})
+ALL = sorted({*POINTS, *AREAS, *RECORDS, "definemodel", "latticeess", "compare", "power"})
 
 
 def rectangle(west, south, east, north):
@@ -49,6 +49,7 @@ def _columns():
         "w": simulate(_COVARIANCE, sites, seed=13),
         "seq": sites.rank,
         "line": sites.transect,
+        "turn": sites.transect % 2,
     }
 
 
@@ -105,12 +106,14 @@ def parameters(name, scene):
     values = {**points, "FIELD": scene.name}
     order = {"ORDER_FIELD": "seq", "TRANSECT_FIELD": "line"}
     assumed = {"PRACTICAL_RANGE": 60, "NUGGET_SHARE": 0.1, "AREA": scene.area()}
-    hurdle = {**values, "MESH_NODES": 40, "INTEGRATION": "mode"}
+    hurdle = {**values, **order, "MESH_NODES": 40, "INTEGRATION": "mode"}
     if name == "hurdlepredict":
         model = headless.run("hurdlefit", **hurdle, OUTPUT_MODEL="TEMPORARY_OUTPUT")["OUTPUT_MODEL"]
-        return {"MODEL": model, "MASK": scene.area(), "CELL_SIZE": 5, "DRAWS": 100}
+        areas = {"MASK": scene.area(), "AREA": scene.area()}
+        return {"MODEL": model, **areas, "CELL_SIZE": 5, "DRAWS": 100}
     return {
         "areamean": {**values, **order, "AREA": scene.area(), "SAMPLE_AREA": 1},
+        "compare": {**values, **order, "GROUP_FIELD": "turn", "AREA": scene.area(), "CELL_SIZE": 5},
         "correlationtest": {**values, "PREDICTORS": ["w"]},
         "definemodel": {"NUGGET": 0.1, "SCALE": 40, "SERIAL_VARIANCE": 0.4, "RHO": 0.7},
         "ess": {**values, **order, "INTERVAL": "none"},
@@ -163,6 +166,7 @@ def attempt(name, scene, log=None, given=None, **changes):
 
 _ANSWERS = {
     "areamean": "MEAN_SE",
+    "compare": "P_VALUE",
     "crossvalidate": "RMSE",
     "definemodel": "SILL",
     "fieldpack": "LENGTH",
@@ -171,6 +175,7 @@ _ANSWERS = {
     "hurdlecompare": "WAIC",
     "hurdlefit": "WAIC",
     "hurdlepredict": "TOTAL",
+    "power": "POWER",
     "preparesamples": "MEAN",
     "segments": "EFFORT",
     "tapesamples": "N",

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import TransectaError
-from .periods import Periods
+from ..records.periods import Periods
 from .summaries import TAILS
 from .totals import Stock
 

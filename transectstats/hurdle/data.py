@@ -14,11 +14,11 @@ from ..io.numbers import parse_numbers
 from ..records.factors import level_term, levels_in_use
 from ..records.intake import PERIOD, make_survey
 from ..records.lines import find_lines, renumbered, unit_means
+from ..records.periods import MOST_PERIODS, Periods, Timeline
 from ..sites import Sites
 from ..survey import Survey
 from ..wording import number
 from .families import require_family
-from .periods import MOST_PERIODS, Periods, Timeline
 from .spec import ABUNDANCE, FEWEST_PERIODS, OCCURRENCE, HurdleSpec
 
 FEWEST_SAMPLES, FEWEST_PRESENCES, MOST_SAMPLES = 10, 5, 200_000

@@ -33,7 +33,7 @@ _BLURRED = 0.1  # of a covariate's variance
 
 
 def choose_mesh(data: HurdleData, spec: HurdleSpec) -> Mesh:
-    """Of ``spec.nodes``, or else about twice as fine as the sampling, as far as a quick fit allows."""
+    """Of ``spec.nodes``, or else somewhat finer than the sampling, as far as speed allows."""
     if spec.nodes is not None:
         return build_mesh(Footprint(data.xy), spec.nodes)
     periods = len(data.periods) if spec.field_varies else 1

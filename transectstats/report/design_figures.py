@@ -32,7 +32,7 @@ def draw_layout(
     axes, xy = figure.subplots(), layout.sites.xy
     everything = np.concatenate([xy, *outlines])
     corner = everything.min(axis=0)
-    unit = _label(axes, np.ptp(everything, axis=0).max())
+    unit = label_axes(axes, np.ptp(everything, axis=0).max())
 
     def add(lines: Sequence[np.ndarray], **style: object) -> None:
         if len(lines):
@@ -60,7 +60,7 @@ def draw_layout(
 def draw_errors(figure: Figure, maps: Maps, xy: np.ndarray) -> None:
     axes, (errors,) = figure.subplots(), maps.previews.values()
     west, south, east, north = maps.grid.bounds
-    unit = _label(axes, max(east - west, north - south))
+    unit = label_axes(axes, max(east - west, north - south))
     extent = (0, (east - west) / unit, 0, (north - south) / unit)
     image = axes.imshow(errors[..., 0], extent=extent, cmap="magma", interpolation="nearest")
     dot = float(np.clip(40 / np.sqrt(len(xy)), 0.4, 5))
@@ -68,7 +68,7 @@ def draw_errors(figure: Figure, maps: Maps, xy: np.ndarray) -> None:
     figure.colorbar(image, ax=axes, label="Standard error", shrink=0.8)
 
 
-def _label(axes: Axes, size: float) -> float:
+def label_axes(axes: Axes, size: float) -> float:
     """Name the axes in metres or kilometres, and return that unit."""
     unit, name = (1000.0, "km") if size > 5000 else (1.0, "m")
     axes.set(xlabel=f"East ({name})", ylabel=f"North ({name})")

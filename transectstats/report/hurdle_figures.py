@@ -12,8 +12,8 @@ from scipy import special
 from ..hurdle import HurdleFit, HurdleMaps, HurdleModel
 from ..hurdle.hyper import RANGE, RHO
 from ..hurdle.model import HurdleParameter
-from ..hurdle.periods import Periods
 from ..hurdle.summaries import Curve
+from ..records.periods import Periods
 from ..wording import number
 from .page import BLUE, GREEN, GREY, ORANGE, literal
 

@@ -27,6 +27,7 @@ Style = Callable[[Any], None]
 # By algorithm and output. Of an algorithm's rasters, the first is the one shown.
 STYLES: dict[str, dict[str, Style]] = {
     "areamean": {"OUTPUT": vectors.area_estimates},
+    "compare": {"OUTPUT_CHANGE": rasters.effect, "OUTPUT_CLEAR": rasters.clear_change},
     "crossvalidate": {"OUTPUT": vectors.residuals},
     "evaluatedesign": {"OUTPUT_SE": rasters.error},
     "hexagons": {"OUTPUT": vectors.numbered_points, "OUTPUT_CELLS": vectors.outlines},

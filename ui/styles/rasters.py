@@ -7,6 +7,7 @@ import math
 from qgis.core import (
     QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
+    QgsPalettedRasterRenderer,
     QgsRasterLayer,
     QgsRasterShader,
     QgsRectangle,
@@ -15,6 +16,7 @@ from qgis.core import (
 
 from ...transectstats.report.colour_scale import SHOWN_SHARE, colour_top
 from ...transectstats.wording import number
+from ..translation import tr
 from . import ramps
 
 _SAMPLED_CELLS = 250_000
@@ -43,6 +45,16 @@ def probability(layer: QgsRasterLayer) -> None:
 def effect(layer: QgsRasterLayer) -> None:
     reach = max(map(abs, _limits(layer)))
     _shade(layer, ramps.DIVERGING, -reach, reach)
+
+
+def clear_change(layer: QgsRasterLayer) -> None:
+    """Ground with no clear change is left transparent."""
+    colours = ramps.colours(ramps.DIVERGING)
+    classes = [
+        QgsPalettedRasterRenderer.Class(value, colour, label)
+        for value, colour, label in ((-1, colours[0], tr("Fell")), (1, colours[-1], tr("Rose")))
+    ]
+    layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
 
 
 def _bands(layer: QgsRasterLayer) -> range:

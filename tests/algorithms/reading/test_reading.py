@@ -15,8 +15,9 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from support.layers import memory_layer, point_layer
 from support.probe import probe
+from transecta.algorithms.reading.covariates import Covariates
 from transecta.algorithms.reading.layers import read_survey
-from transecta.algorithms.reading.rasters import CovariateRasters, read_grid
+from transecta.algorithms.reading.rasters import read_grid
 from transecta.algorithms.reading.shapes import read_shapes
 
 pytestmark = pytest.mark.usefixtures("qgis_app")
@@ -144,7 +145,7 @@ def test_a_covariate_raster_is_read_in_its_own_crs_with_its_no_data(tmp_path, we
     del raster
 
     def work(job):
-        return CovariateRasters(job, read_survey(job).frame, ["depth"])(np.vstack([XY, XY + 1e4]))
+        return Covariates(job, read_survey(job).frame, ["depth"])(np.vstack([XY, XY + 1e4]))
 
     depth = probe(work, INPUT=point_layer(XY), COVARIATE_RASTERS=[path]).found["depth"]
     np.testing.assert_array_equal(depth, [3, np.nan, 1, np.nan, np.nan, np.nan])

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..errors import TransectaError
 from ..io.numbers import is_missing
-from ..records.ordering import label_codes, order_keys
 from ..wording import number
+from .ordering import label_codes, order_keys
 
 MOST_PERIODS = 100
 _YEAR_MONTH = re.compile(r"((?:18|19|20)\d\d)(?:[-/_ ](0?[1-9]|1[0-2])|(0[1-9]|1[0-2]))")
