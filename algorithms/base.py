@@ -26,11 +26,10 @@ from .job import Job
 GROUPS = {
     "records": tr("0 From field records"),
     "model": tr("1 Explore and fit"),
-    "infer": tr("2 Sample size and tests"),
+    "infer": tr("2 Sample size, tests and change"),
     "map": tr("3 Map and estimate"),
     "hurdle": tr("4 Surveys with many zeros"),
     "plan": tr("5 Plan a survey"),
-    "monitor": tr("6 Change and power"),
 }
 
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 class Compare(Algorithm):
     key = "compare"
     title = tr("Compare years, sites or treatments")
-    section = "monitor"
+    section = "infer"
     keywords = ("change", "trend", "baci", "impact", "decline", "difference", "ratio", "trial")
     summary = tr(
         "Says whether the mean has changed between years, or differs between places or "

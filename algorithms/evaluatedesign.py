@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsWkbTypes
@@ -13,13 +14,14 @@ from .base import Algorithm
 from .forms import parameters, planning_parameters
 from .forms.form import Form
 from .job import Job
-from .reading.assumed_model import read_covariance
 from .writing.scores import score_outputs
 
 if TYPE_CHECKING:
     import numpy as np
 
     from ..transectstats.covariance import Covariance
+    from ..transectstats.design.outlook import Outlook
+    from ..transectstats.design.scores import Scores
     from ..transectstats.grid import Grid
     from ..transectstats.io.maps import Maps
     from ..transectstats.sites import Sites
@@ -32,8 +34,8 @@ class EvaluateDesign(Algorithm):
     section = "plan"
     keywords = ("score", "compare", "transects", "stations", "kriging variance", "standard error")
     summary = tr(
-        "Says what any lines or points will tell you before you sample them: their effective "
-        "sample size, and a map of the standard error that kriging will have.\n\n"
+        "Says what any lines or points will tell you before you sample them: the CV of an "
+        "area's total, their effective sample size, and a map of kriging's error.\n\n"
         "Draw a design by hand, or take last year's, and compare its scores with those of "
         '"Lay out transects".'
     )
@@ -54,7 +56,7 @@ class EvaluateDesign(Algorithm):
         form.layer(
             "AREA",
             tr("Survey area"),
-            tr("Where errors are mapped and averaged. If empty, a rectangle around the stations."),
+            tr("Whose total matters. If empty, errors are mapped around the stations."),
             ["polygon"],
             optional=True,
         )
@@ -72,17 +74,29 @@ class EvaluateDesign(Algorithm):
     def compute(self, job: Job) -> dict[str, Any]:
         from ..transectstats.design.scores import score_design
         from ..transectstats.report.design import evaluation_report
+        from .reading.assumed_model import read_assumed, require_assumed
 
-        covariance = read_covariance(job)
-        sites, frame = _read_sites(job)
+        assumed = require_assumed(job, read_assumed(job))
+        covariance, (sites, frame) = assumed.covariance, _read_sites(job)
         grid, mask, targets = _read_area(job, frame, sites)
-        scores = score_design(covariance, sites, targets, None, portion(job.progress, 0, 0.4))
+        scores = score_design(covariance, sites, targets, None, portion(job.progress, 0, 0.3))
+        if mask is not None:
+            scores = _with_area_error(job, scores, assumed.outlook, sites, mask)
         job.warn(scores.warnings)
         maps = None
         if job.outputs.wanted("OUTPUT_SE") or job.outputs.wanted("OUTPUT_REPORT"):
             maps = _map_errors(job, covariance, sites, grid, mask, frame)
         job.report(lambda: evaluation_report(scores, covariance, sites.xy, maps, job.warnings))
         return score_outputs(scores)
+
+
+def _with_area_error(job: Job, scores: Scores, outlook: Outlook, sites: Sites, area: Any) -> Scores:
+    from ..transectstats.design.area_error import AreaError
+    from ..transectstats.design.region import Region
+
+    error = AreaError(outlook.covariance, Region.of(area), progress=job.check)
+    area_se = outlook.margin * error(sites, portion(job.progress, 0.3, 0.4))
+    return replace(scores, area_se=area_se, cv=outlook.cv_of(area_se))
 
 
 def _read_sites(job: Job) -> tuple[Sites, Frame]:

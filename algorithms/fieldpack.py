@@ -104,18 +104,20 @@ class FieldPack(Algorithm):
         from ..transectstats.fieldpack.pages import plan_pages
         from ..transectstats.fieldpack.sheet import protect_filled_sheet
         from ..ui.fieldmap import write_pdf
-        from .reading.stations import read_routes, read_tracks
+        from .reading.stations import as_planned, read_lines, read_routes, tracks_of
 
         if sheet := job.outputs.path("OUTPUT_SHEET"):
             protect_filled_sheet(job.outputs.written["OUTPUT_SHEET"])
         routes, frame = read_routes(job)
-        tracks = read_tracks(job, frame) if job.given("LINES") else []
+        lines = read_lines(job, frame) if job.given("LINES") else None
+        tracks = tracks_of(job, lines) if lines else []
+        routes, cv = as_planned(routes, lines) if lines else (routes, None)
         if path := job.outputs.path("OUTPUT_PDF"):
             _require_main_thread()
             write_pdf(
                 path,
                 job.text("TITLE"),
-                plan_pages(routes),
+                plan_pages(routes, cv),
                 routes,
                 tracks,
                 _background(job),

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 class Power(Algorithm):
     key = "power"
     title = tr("Power to detect a change")
-    section = "monitor"
+    section = "plan"
     keywords = ("effort", "monitoring", "trend", "detectable", "sample size", "years", "cv")
     summary = tr(
         "Gives the chance that yearly surveys will show a given change, the smallest change that "

@@ -38,6 +38,15 @@ class Candidate:
 
 
 @dataclass(frozen=True)
+class Sampled:
+    """The usual distance between samples, and their plain mean and variance as measured."""
+
+    spacing: float
+    mean: float
+    variance: float
+
+
+@dataclass(frozen=True)
 class Estimate:
     """How a model was fitted, and how well.
 
@@ -56,6 +65,7 @@ class Estimate:
     serial_p_value : of the test that the serial part is not needed.
     candidates : the rival models, from the lowest AIC up.
     plain : the exponential fit with no serial part, where the data chose the model's form.
+    samples : what a plan needs to know of them; None in a file of format 1 or 2.
     """
 
     method: str
@@ -77,6 +87,7 @@ class Estimate:
     candidates: tuple[Candidate, ...] = ()
     warnings: tuple[str, ...] = ()
     plain: Covariance | None = None
+    samples: Sampled | None = None
 
 
 @dataclass(frozen=True)

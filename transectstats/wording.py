@@ -28,6 +28,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def distance_words(metres: float) -> str:
+    return f"{number(metres, 3)} m" if metres < 1000 else f"{number(metres / 1000, 3)} km"
+
+
 def sample_count(value: float) -> str:
     """An effective number of samples: whole from ten up, where a decimal would be noise."""
     return number(value, 2)

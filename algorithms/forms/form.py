@@ -119,8 +119,9 @@ class Form:
         options: Sequence[str],
         advanced: bool = False,
         optional: bool = False,
+        shown: str | None = None,
     ) -> None:
-        """One of some static strings; the first is the default."""
+        """One of some static strings. The first is the default; a dialog starts on ``shown``."""
         parameter = QgsProcessingParameterEnum(
             name,
             label,
@@ -129,6 +130,8 @@ class Form:
             optional=optional,
             usesStaticStrings=True,
         )
+        if shown:
+            parameter.setGuiDefaultValueOverride(shown)
         self.add(parameter, help, advanced)
 
     def text(self, name: str, label: str, help: str, advanced: bool = False) -> None:

@@ -29,13 +29,69 @@ def add_start(form: Form) -> None:
     )
 
 
+def add_purpose(form: Form) -> None:
+    form.choice(
+        "CRITERION",
+        tr("Purpose: a total, a map (mean_variance), or information (d_optimal)"),
+        tr(
+            "total gives the area's total the least error. mean_variance gives the map the least "
+            "average error. d_optimal, the papers' criterion, makes stations as unlike as it can, "
+            "which draws them to the edge."
+        ),
+        choices.CRITERIA,
+        shown="total",
+    )
+
+
+def add_pilot(form: Form) -> None:
+    parameters.add_pilot(form)
+    form.field(
+        "TIME_FIELD",
+        tr("Year or survey"),
+        tr("Where the pilot holds several surveys, their field. The last of them is used."),
+        optional=True,
+        advanced=True,
+    )
+    form.field(
+        "PILOT_EFFORT_FIELD",
+        tr("Effort of each sample"),
+        tr("The ground that each of the pilot's samples covers, where it varies."),
+        optional=True,
+        advanced=True,
+    )
+
+
+def add_pace(form: Form) -> None:
+    form.number(
+        "SPEED",
+        tr("Speed (km/h)"),
+        tr("On the lines and between them, stops included. It turns effort into days."),
+        minimum=0,
+    )
+    form.number(
+        "HOURS", tr("Working hours a day"), tr("8 if empty."), minimum=0, maximum=24, advanced=True
+    )
+
+
 def add_effort(form: Form) -> None:
+    form.number(
+        "TARGET_CV",
+        tr("Target CV of the total"),
+        tr("As a share: 0.2 for 20%. The least effort that reaches it is used."),
+        minimum=0,
+    )
+    form.number(
+        "TOTAL_LENGTH",
+        tr("Total length of the lines (m)"),
+        tr("In place of a target or a number of transects."),
+        minimum=0,
+    )
     form.number(
         "TRANSECTS",
         tr("Number of transects"),
         tr(
-            "In an area, 10 if empty. A systematic pattern spends the same total of stations on "
-            "lines that run from edge to edge."
+            "Left empty, the effort is the pilot's, or 10. Lines that run from edge to edge spend "
+            "the stations of this many transects."
         ),
         minimum=1,
         integer=True,
@@ -52,28 +108,28 @@ def add_effort(form: Form) -> None:
         tr("The field that gives that distance for each stratum, in metres."),
         layer="AREA",
         optional=True,
+        advanced=True,
     )
     form.number(
         "STATIONS",
         tr("Stations on each transect"),
-        tr("A layout can have up to 4,000 stations in all."),
-        20,
+        tr("Left empty, those of the pilot's lines, or of a line across the area, or 20."),
         minimum=2,
         integer=True,
     )
     form.number(
         "SPACING",
         tr("Station spacing (m)"),
-        tr("The distance from each station to the next."),
-        100,
+        tr("From each station to the next. Left empty, it is the pilot's, or about 100."),
         minimum=0,
     )
     form.choice(
         "PATTERN",
         tr("Pattern"),
         tr(
-            "free optimises every turn. zigzag turns left and right by one angle, and meander "
-            "twice each way. The systematic patterns are evenly spaced from a random start."
+            "free leaves the shape to the purpose. straight keeps every line to its stations. "
+            "zigzag turns left and right by one angle, and meander twice each way. The systematic "
+            "patterns are evenly spaced from a random start, and need no model."
         ),
         choices.PATTERNS,
     )
@@ -82,15 +138,17 @@ def add_effort(form: Form) -> None:
         tr("Target effective sample size"),
         tr("In place of a number of transects: use the fewest that reach this."),
         minimum=0,
+        advanced=True,
     )
     form.number(
         "TARGET_SE",
-        tr("Target standard error of the mean"),
+        tr("Target standard error of the process mean"),
         tr(
             "In place of a number of transects: use the fewest that reach this. It is on the "
             "model's scale, so after a log transform 0.1 is about 10%."
         ),
         minimum=0,
+        advanced=True,
     )
 
 
@@ -98,7 +156,9 @@ def add_surroundings(form: Form) -> None:
     form.field(
         "STRATUM_FIELD",
         tr("Stratum"),
-        tr("Polygons with one value form a stratum, which gets transects of its own, by area."),
+        tr(
+            "Polygons with one value form a stratum. Effort goes by area, times the pilot's spread."
+        ),
         layer="AREA",
         optional=True,
     )
@@ -151,16 +211,6 @@ def add_search(form: Form) -> None:
         tr("Least distance between transects (m)"),
         tr("Half the station spacing if empty."),
         minimum=0,
-        advanced=True,
-    )
-    form.choice(
-        "CRITERION",
-        tr("Criterion"),
-        tr(
-            "d_optimal makes stations as unlike as it can, which draws them to the edge. "
-            "mean_variance gives the map with the least average error."
-        ),
-        choices.CRITERIA,
         advanced=True,
     )
     form.choice(

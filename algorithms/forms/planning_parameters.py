@@ -9,7 +9,7 @@ from .form import Form
 
 
 def add_assumed_model(form: Form) -> None:
-    """What ``read_covariance`` reads."""
+    """What ``read_assumed`` reads."""
     parameters.add_model_file(
         form, tr("A model fitted to a pilot survey. Without one, type the three values below.")
     )
@@ -47,13 +47,21 @@ def add_assumed_model(form: Form) -> None:
         minimum=0,
         advanced=True,
     )
+    form.number(
+        "MEAN",
+        tr("Expected mean"),
+        tr("Of the values as measured, for the CV. Left empty, it is the pilot's or the model's."),
+        advanced=True,
+    )
 
 
 def add_score_outputs(form: Form) -> None:
     form.number_outputs(
         LOG_DET=tr("Log-determinant of the stations' correlation matrix"),
         ESS=tr("Effective sample size"),
-        MEAN_SE=tr("Standard error of the mean"),
+        AREA_MEAN_SE=tr("Standard error of the area's mean"),
+        CV=tr("CV of the area's total, as a share"),
+        MEAN_SE=tr("Standard error of the process mean"),
         MEAN_VARIANCE=tr("Mean kriging variance over the area"),
         N=tr("Stations"),
     )

@@ -1,37 +1,114 @@
-"""Reads the covariance that a plan assumes."""
+"""Reads what a plan assumes: a model file, a pilot survey or typed values."""
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from ...transectstats import Covariance, Model, Trend, load_model
+from ...transectstats.design.from_pilot import Template, template_of
+from ...transectstats.design.outlook import Outlook
 from ...transectstats.errors import TransectaError
+from ...transectstats.io.jsonfile import kind_of
+from ...transectstats.wording import number
 from ...ui.translation import tr
 from ..job import Job
+from .frame import Frame
+from .groups import read_groups
+from .layers import read_survey
+from .models import hurdle_survey
 
-if TYPE_CHECKING:
-    from ...transectstats.covariance import Covariance
+_SAME_SPACING = 0.05
+_EFFORT = "PILOT_EFFORT_FIELD"
 
 
-def read_covariance(job: Job) -> Covariance:
-    """From ``MODEL`` if it is given, else from the typed values."""
-    from ...transectstats import Covariance, Trend
-    from .models import read_either_model
+@dataclass(frozen=True)
+class Assumed:
+    """``covariance`` is on the model's scale, and ``spacing`` that of the samples behind it."""
 
-    if not job.given("MODEL"):
-        if not job.given("PRACTICAL_RANGE"):
-            raise TransectaError(
-                f"A design needs a model. Give {job.label('MODEL')}, or type "
-                f"{job.label('PRACTICAL_RANGE')}."
-            )
-        share, sill = job.number("NUGGET_SHARE"), job.number("SILL")
-        unit = Covariance.from_range(job.choice("KERNEL"), job.number("PRACTICAL_RANGE"), share)
-        return replace(unit, nugget=sill * share, partial_sill=sill * (1 - share))
+    covariance: Covariance
+    outlook: Outlook
+    spacing: float | None = None
+    template: Template | None = None
 
-    model = read_either_model(job)
+
+def require_assumed(job: Job, assumed: Assumed | None) -> Assumed:
+    if assumed is None:
+        raise TransectaError(
+            f"That needs a model. Give {job.label('MODEL')}, or type "
+            f"{job.label('PRACTICAL_RANGE')}."
+        )
+    return assumed
+
+
+def read_pilot(job: Job, frame: Frame) -> Template | None:
+    """``INPUT``, in the frame's metres."""
+    if not job.given("INPUT"):
+        return None
+    if not job.given("FIELD"):
+        raise job.missing("FIELD")
+    if not job.given("TIME_FIELD"):
+        return template_of(read_survey(job, frame=frame, effort=_EFFORT).survey, job.check)
+    groups = read_groups(job, frame, group="TIME_FIELD", effort=_EFFORT)[0]
+    codes = groups.group.codes
+    job.info(f"The pilot is the survey of {groups.group.labels[-1]}.")
+    return template_of(groups.survey.take(np.flatnonzero(codes == codes.max())), job.check)
+
+
+def read_assumed(job: Job, pilot: Template | None = None) -> Assumed | None:
+    """From the first of ``MODEL``, the pilot and the typed values; None if there is none."""
+    mean = job.optional_number("MEAN")
+    if job.given("PRACTICAL_RANGE") and (pilot or job.given("MODEL")):
+        source = "model file" if job.given("MODEL") else "pilot"
+        job.warn([f"The {source} is used, and the typed kernel, range and nugget are not."])
+    if job.given("MODEL") and kind_of(job.path("MODEL")) == "hurdle":
+        # Its coordinates may be another frame's, so it says nothing of courses or strata.
+        own = replace(template_of(hurdle_survey(job), job.check), is_placed=False)
+        return replace(_of_template(job, own, mean), template=pilot or own)
+    if job.given("MODEL"):
+        model = _saved(job)
+        outlook = Outlook.of(model, mean)
+        if pilot and outlook.mean is None:
+            outlook = Outlook.of(model, pilot.outlook.mean)
+        samples = model.estimate.samples if model.estimate else None
+        spacing = float(f"{samples.spacing:.2g}") if samples else None
+        return Assumed(model.covariance, outlook, spacing, pilot)
+    if pilot:
+        return _of_template(job, pilot, mean)
+    if not job.given("PRACTICAL_RANGE"):
+        return None
+    share, sill = job.number("NUGGET_SHARE"), job.number("SILL")
+    unit = Covariance.from_range(job.choice("KERNEL"), job.number("PRACTICAL_RANGE"), share)
+    covariance = replace(unit, nugget=sill * share, partial_sill=sill * (1 - share))
+    if mean and sill == 1:
+        job.warn(
+            [f"The CV takes one sample's variance as 1. If it is not, set {job.label('SILL')}."]
+        )
+    return Assumed(covariance, Outlook(covariance, mean))
+
+
+def _of_template(job: Job, template: Template, mean: float | None) -> Assumed:
+    spacing, outlook = job.optional_number("SPACING"), template.outlook
+    if spacing and abs(spacing / template.spacing - 1) > _SAME_SPACING:
+        outlook = template.samples_outlook
+    elif template.is_pooled:
+        job.info(
+            f"The pilot was logged densely, so a station stands for {number(template.spacing)} m "
+            "of line, logged in the same way."
+        )
+    if outlook.margin > 1.05:
+        job.info(
+            f"The area's error is raised by {outlook.margin - 1:.0%}, since the pilot's own total "
+            "is less sure than its covariance alone says."
+        )
+    outlook = outlook if mean is None else replace(outlook, mean=mean)
+    return Assumed(outlook.covariance, outlook, template.spacing, template)
+
+
+def _saved(job: Job) -> Model:
+    model = load_model(job.path("MODEL"))
     job.warn(model.warnings)
-    if job.given("PRACTICAL_RANGE"):
-        job.warn([tr("The model file is used, and the typed kernel, range and nugget are not.")])
     if model.trend != Trend():
         job.warn([tr("The model has a trend, but the scores are those of a constant mean.")])
     if model.covariance.serial_variance and model.covariance.lag == "time":
@@ -43,4 +120,4 @@ def read_covariance(job: Job) -> Covariance:
                 )
             ]
         )
-    return model.covariance
+    return model

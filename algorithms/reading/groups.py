@@ -19,14 +19,15 @@ _ROLES = {
 }
 
 
-def read_groups(job: Job) -> tuple[Groups, Frame]:
-    """In metres. The survey's warnings go to the log."""
+def read_groups(job: Job, frame: Frame | None = None, **renamed: str) -> tuple[Groups, Frame]:
+    """In metres; the survey's warnings go to the log. A role may have another parameter's name."""
+    roles = {**_ROLES, **renamed}
     if not job.given("FIELD"):
         raise job.missing("FIELD")
-    assume_prepared_fields(job, "INPUT")
-    fields = {role: job.text(name) for role, name in _ROLES.items() if job.given(name)}
+    assume_prepared_fields(job, "INPUT", roles["effort"])
+    fields = {role: job.text(name) for role, name in roles.items() if job.given(name)}
     table = read_points(job, "INPUT", list(dict.fromkeys(fields.values())))
-    frame = Frame.around(job, table.xy, table.crs)
+    frame = frame or Frame.around(job, table.xy, table.crs)
     groups = make_groups(
         in_metres(job, frame, table.xy, table.crs),
         **{role: table.columns[field] for role, field in fields.items()},

@@ -184,19 +184,21 @@ def read_survey(
     name: str = "INPUT",
     field: str | None = None,
     factors: Sequence[str] = (),
+    frame: Frame | None = None,
+    effort: str = "EFFORT_FIELD",
 ) -> LayerSurvey:
     """The survey that the standard parameters name, in metres. Its warnings go to the log."""
-    assume_prepared_fields(job, name)
+    assume_prepared_fields(job, name, effort)
     roles = {
         "values": job.text("FIELD") if field is None else field,
         "order": job.text("ORDER_FIELD"),
         "time_of_day": job.text("TIME_OF_DAY_FIELD"),
         "transect": job.text("TRANSECT_FIELD"),
-        "effort": job.text("EFFORT_FIELD"),
+        "effort": job.text(effort),
     }
     roles = {role: column for role, column in roles.items() if column}
     table = read_points(job, name, list(dict.fromkeys([*roles.values(), *covariates, *factors])))
-    frame = Frame.around(job, table.xy, table.crs)
+    frame = frame or Frame.around(job, table.xy, table.crs)
     survey = make_survey(
         in_metres(job, frame, table.xy, table.crs),
         **{role: table.columns[column] for role, column in roles.items()},
@@ -221,7 +223,7 @@ def in_metres(
     return metres
 
 
-def assume_prepared_fields(job: Job, name: str) -> None:
+def assume_prepared_fields(job: Job, name: str, effort: str = "EFFORT_FIELD") -> None:
     """The output of tapesamples or segments needs no choice of fields, nor of units."""
     names = job.source(name).fields().names()
     if not any(names[k : k + 3] == ["transect", "seq", "along"] for k in range(len(names))):
@@ -229,10 +231,10 @@ def assume_prepared_fields(job: Job, name: str) -> None:
     job.assume("ORDER_FIELD", "seq")
     job.assume("TRANSECT_FIELD", "transect")
     if {"area", "count", "density"} <= set(names) and not job.given("SAMPLE_AREA"):
-        if job.text("FIELD") == "count" and job.text("EFFORT_FIELD") in ("", "area"):
-            job.assume("EFFORT_FIELD", "area")
+        if job.text("FIELD") == "count" and job.text(effort) in ("", "area"):
+            job.assume(effort, "area")
             job.assume("SAMPLE_AREA", 1)
-        elif job.text("FIELD") == "density" and not job.given("EFFORT_FIELD"):
+        elif job.text("FIELD") == "density" and not job.given(effort):
             job.assume("SAMPLE_AREA", 1_000_000)
 
 

@@ -83,14 +83,20 @@ def log_fit(job: Job, model: Model) -> None:
 
 def read_either_model(job: Job) -> Model:
     """``MODEL``. For a hurdle model, that is the covariance of its latest survey."""
-    from ...transectstats.hurdle import load_hurdle_model
-    from ...transectstats.hurdle.planning import latest_pilot
+    from ...transectstats.estimation.pilot import pilot_of
 
-    path = job.path("MODEL")
-    if kind_of(path) != "hurdle":
-        return load_model(path)
-    data = load_hurdle_model(path).data
-    found = latest_pilot(data, job.check)
+    if kind_of(job.path("MODEL")) != "hurdle":
+        return load_model(job.path("MODEL"))
+    return Model(pilot_of(hurdle_survey(job), job.check).covariance)
+
+
+def hurdle_survey(job: Job) -> Survey:
+    """The latest samples of the hurdle model in ``MODEL`` that can show a covariance."""
+    from ...transectstats.hurdle import load_hurdle_model
+    from ...transectstats.hurdle.planning import latest_survey
+
+    data = load_hurdle_model(job.path("MODEL")).data
+    found = latest_survey(data)
     if found is None:
         raise TransectaError(
             "No period of this hurdle model has enough samples above zero to show a covariance. "
@@ -99,7 +105,7 @@ def read_either_model(job: Job) -> Model:
     when = f" in {data.periods.labels[found[0]]}" * (len(data.periods) > 1)
     unit = ", for each unit of effort" * (data.effort is not None)
     job.info(f"The covariance is fitted to the hurdle model's samples of {data.name}{when}{unit}.")
-    return Model(found[1].covariance)
+    return found[1]
 
 
 class ModelledSurvey:

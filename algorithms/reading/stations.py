@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
 import numpy as np
 
+from ...transectstats.design.layout import Layout, Transect
 from ...transectstats.errors import TransectaError
 from ...transectstats.fieldpack import Route, make_routes
 from ...transectstats.fieldpack.gpx import Track
@@ -15,6 +19,9 @@ from ..job import Job
 from .crs import is_defined
 from .frame import Frame
 from .layers import plain_value, read_points
+
+if TYPE_CHECKING:
+    from .shapes import Shapes
 
 
 def read_routes(job: Job) -> tuple[list[Route], Frame]:
@@ -50,13 +57,41 @@ def read_routes(job: Job) -> tuple[list[Route], Frame]:
     return make_routes(frame.lonlat(survey.sites.xy), transects, names), frame
 
 
-def read_tracks(job: Job, frame: Frame) -> list[Track]:
-    """The lines of ``LINES``, named by their ``transect`` field or else numbered."""
+def read_lines(job: Job, frame: Frame) -> Shapes:
     job.require_packages("shapely")
-    from ...transectstats.geometry import parts
     from .shapes import read_shapes
 
-    shapes = read_shapes(job, "LINES", "line", frame)
+    return read_shapes(job, "LINES", "line", frame)
+
+
+def as_planned(routes: list[Route], lines: Shapes) -> tuple[list[Route], float | None]:
+    """Where the lines are those that ``layout`` drew for these routes, their lengths count.
+
+    So does the plan's CV, if none of its stations is missing.
+    """
+    names = ("transect", "stations", "plan_n", "plan_cv")
+    if any(lines.features[0].fields().lookupField(name) < 0 for name in names):
+        return routes, None
+    cells = [[plain_value(feature[name]) for name in names] for feature in lines.features]
+    by_label = {(str(row[0]), row[1]): line for row, line in zip(cells, lines.geometries)}
+    own = [by_label.get((each.waypoints[0].transect, len(each.waypoints))) for each in routes]
+    paths = [
+        np.array(line.coords) for line in own if line is not None and line.geom_type == "LineString"
+    ]
+    if len(paths) < len(routes):
+        return routes, None
+    layout = Layout(tuple(Transect(path, path) for path in paths))
+    transits = [*layout.transits[1:].tolist(), 0.0]
+    planned = zip(routes, layout.transects, transits)
+    routes = [replace(route, as_planned=(line.length, transit)) for route, line, transit in planned]
+    return routes, cells[0][3] if routes[-1].waypoints[-1].seq == cells[0][2] else None
+
+
+def tracks_of(job: Job, shapes: Shapes) -> list[Track]:
+    """The lines, named by their ``transect`` field or else numbered."""
+    from ...transectstats.geometry import parts
+
+    frame = shapes.frame
     index = shapes.features[0].fields().lookupField("transect")
     tracks: list[Track] = []
     for number, (feature, line) in enumerate(zip(shapes.features, shapes.geometries), start=1):

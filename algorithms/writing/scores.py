@@ -14,6 +14,8 @@ def score_outputs(scores: Scores) -> dict[str, float | None]:
     numbers = {
         "LOG_DET": scores.log_det,
         "ESS": scores.ess,
+        "AREA_MEAN_SE": scores.area_se,
+        "CV": scores.cv,
         "MEAN_SE": scores.mean_se,
         "MEAN_VARIANCE": scores.mean_variance,
         "N": scores.n,

@@ -22,6 +22,8 @@ _LINE_COLUMNS = {
     "bearing": float,
     "map_course": float,
     "max_turn": float,
+    "plan_n": int,
+    "plan_cv": float,
 }
 
 
@@ -65,14 +67,15 @@ def _ends(layout: Layout) -> np.ndarray:
     return np.concatenate([transect.line[[0, -1]] for transect in layout.transects])
 
 
-def write_lines(job: Job, layout: Layout, frame: Frame, north: float) -> None:
-    """Write ``OUTPUT``; ``north`` is from ``map_north``."""
+def write_lines(job: Job, layout: Layout, frame: Frame, north: float, cv: float) -> None:
+    """Write ``OUTPUT``; ``north`` is from ``map_north``, and ``cv`` is NaN if unknown."""
+    whole = len(layout.sites), cv
     on_map = (_plane_bearings(_ends(layout))[::2] - north).round(6) % 360
     facts = zip(layout.transects, layout.transits, transect_bearings(frame, layout), on_map)
     rows = (
         (
             _line(frame, t.line),
-            (k, t.stratum or None, len(t.stations), t.length, *way, t.largest_turn),
+            (k, t.stratum or None, len(t.stations), t.length, *way, t.largest_turn, *whole),
         )
         for k, (t, *way) in enumerate(facts, start=1)
     )

@@ -45,6 +45,8 @@ def test_duck_lines_of_equal_length_agree_with_nlme(run, ducks):
     two = ducks[np.isin(ducks["YearMonth"], ["2001/3", "2002/1"])]
     lines = (two[two["TransectID"] == name] for name in np.unique(two["TransectID"]))
     middles = [line[np.argsort(abs(line["ypos"] - 6052), kind="stable")[:20]] for line in lines]
+    for line in middles:  # nlme knows nothing of how far a line strayed between visits
+        line["xpos"], line["ypos"] = 2 * round(line["xpos"].mean() / 2), 6042 + np.arange(20) / 2
     found = run("compare", **surveys_of(np.concatenate(middles)), TRANSECT_FIELD="TransectID")
     assert_as_nlme(found, -2.930769, 1.174399, 25)
 
@@ -59,7 +61,7 @@ def test_a_strip_trial_agrees_with_nlme(run, data):
 
 
 def test_seagrass_by_year_agrees_with_nlme(run, data):
-    """lme(density ~ year, random = ~1 | tape / year)"""
+    """gls(mean ~ year, correlation = corCompSymm(form = ~1 | tape)), of each tape's means."""
     tapes = {
         "INPUT": data / "seagrass_tapes.csv",
         "TRANSECT_FIELD": "site_id",
@@ -74,4 +76,4 @@ def test_seagrass_by_year_agrees_with_nlme(run, data):
     assert "The error comes from 4 sites" in run("compare", **given).notes
     assert "compares those places" in run("compare", **{**given, "GROUP_FIELD": "survey"}).warnings
     layer.setSubsetString("survey = 'PRUTH_BAY' AND year IN (2019, 2022)")
-    assert_as_nlme(run("compare", **given), 38.095238, 37.535038, 5)
+    assert_as_nlme(run("compare", **given), 38.095238, 37.892413, 5)

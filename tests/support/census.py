@@ -11,6 +11,7 @@ from shapely.geometry import box
 from shapely.ops import unary_union
 
 from transectstats import FitOptions, Kriging, area_totals, fit, make_survey, map_survey
+from transectstats.design import Campaign, Region, Rules, template_of
 from transectstats.hurdle import HurdlePredictor, HurdleSpec, fit_hurdle, make_hurdle_data
 
 FOLDER = Path(
@@ -152,3 +153,16 @@ def score_maps(drawn):
         rows.append([np.mean(abs(misses[0]) <= 1.96 * ours.standard_error), *(misses**2).mean(1)])
     covered, squared, of_plain = np.mean(rows, axis=0)
     return np.array([covered, np.sqrt(squared / of_plain)])
+
+
+def planned_survey(ground, pilot, share=1.0):
+    """The CV that a plan promises for this share of the pilot's effort, and its survey."""
+    template = template_of(pilot)
+    rules = Rules(template.stations or 10, template.spacing, criterion="total")
+    region = template.applied_to(Region.of(ground.outline))
+    campaign = Campaign(region, rules, outlook=template.outlook)
+    effort = campaign.transects_in(share * template.length)
+    planned = campaign.precision(template.outlook.covariance, effort)
+    sites = planned.layout.sites
+    values = ground.cells[tuple(sites.xy.astype(int).T)]
+    return planned.cv, make_survey(sites.xy, values, range(len(sites)), sites.transect)

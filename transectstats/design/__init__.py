@@ -8,8 +8,11 @@ from typing import Any
 
 _MODULES = {
     "campaign": ("Campaign",),
+    "effort": ("Effort", "Pace"),
+    "from_pilot": ("Template", "template_of"),
     "hexagons": ("HexagonalSample", "hexagonal_sample"),
     "layout": ("Layout", "Transect"),
+    "outlook": ("Outlook",),
     "plan": ("Plan", "plan_transect"),
     "region": ("Region", "Stratum"),
     "rules": ("Rules",),

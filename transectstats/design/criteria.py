@@ -1,4 +1,4 @@
-"""The two criteria as losses of the stations' positions, with analytic gradients."""
+"""The criteria as losses of the stations' positions, with analytic gradients."""
 
 from __future__ import annotations
 
@@ -44,14 +44,14 @@ def followed_by(existing: Sites | None, sites: Sites) -> Sites:
     )
 
 
-def thinned(existing: Sites | None) -> Sites | None:
-    """At most a thousand of the earlier samples, one to a cell, to stand in for them all."""
-    if existing is None or len(existing) <= _MOST_EXISTING:
+def thinned(existing: Sites | None, most: int = _MOST_EXISTING) -> Sites | None:
+    """At most so many of the earlier samples, one to a cell, to stand in for them all."""
+    if existing is None or len(existing) <= most:
         return existing
-    cell = existing.diameter / (10 * _MOST_EXISTING) or 1.0
+    cell = existing.diameter / (10 * most) or 1.0
     while True:
         kept = np.unique(as_complex(existing.xy // cell), return_index=True)[1]
-        if len(kept) <= _MOST_EXISTING:
+        if len(kept) <= most:
             return existing.take(np.sort(kept))
         cell *= 1.3
 
@@ -59,6 +59,7 @@ def thinned(existing: Sites | None) -> Sites | None:
 class Criterion:
     """-log det R; or, given (g, 2) ``targets``, n log(mean kriging variance) over them.
 
+    With ``of_mean`` that variance is the one of the targets' mean.
     It is called with (transects, stations) complex points, which are visited row by row.
     The gradient is complex too: d/dx + i d/dy.
     """
@@ -70,6 +71,7 @@ class Criterion:
         existing: Sites | None = None,
         targets: np.ndarray | None = None,
         progress: Progress = silent,
+        of_mean: bool = False,
     ) -> None:
         self._covariance, self._progress = covariance, progress
         self._share = covariance.partial_sill / covariance.sill
@@ -78,6 +80,9 @@ class Criterion:
         sites = followed_by(existing, Sites.in_order(np.zeros((self._count, 2)), transect))
         self._earlier = covariance.reduced(sites.xy[: -self._count])
         self._targets = None if targets is None else covariance.reduced(targets)
+        self._among: float | None = None
+        if of_mean and self._targets is not None:
+            self._among = float(self._correlation(cdist(self._targets, self._targets)).mean())
         self._serial = None
         if covariance.serial_variance:
             self._serial = by_rank(covariance).serial(sites, sites) / covariance.sill
@@ -120,17 +125,22 @@ class Criterion:
     ) -> Loss:
         """With kriging weights w, the variance moves by w' dR w - 2 w' dr."""
         away = cdist(targets, places).T
-        white, ones = factor.whiten(self._correlation(away)), factor.whiten(np.ones(len(places)))
+        shared, own = self._correlation(away), 1.0
+        if self._among is not None:
+            shared, own = shared.mean(axis=1, keepdims=True), self._among
+        white, ones = factor.whiten(shared), factor.whiten(np.ones(len(places)))
         unexplained = 1 - matmul(ones, white)
         multiplier = unexplained / (ones @ ones)
-        variance = max(1 + JITTER - np.mean((white**2).sum(0) - unexplained * multiplier), JITTER)
+        variance = max(own + JITTER - np.mean((white**2).sum(0) - unexplained * multiplier), JITTER)
 
         def gradient() -> np.ndarray:
             self._progress(0.0)
             weights = factor.solve_whitened(white + np.outer(ones, multiplier))
             among = self._pull(gram(weights.T), apart, places, places)
-            pull = among - self._pull(weights, away, places, targets)
-            return 2 * self._count / (len(targets) * variance) * pull
+            pull = among / weights.shape[1] - self._pull(
+                weights / len(targets), away, places, targets
+            )
+            return 2 * self._count / variance * pull
 
         return self._count * float(np.log(variance)), gradient
 

@@ -55,9 +55,13 @@ class Joint:
         self._region, self._rules, self._transects = region, rules, transects
         self._still = portion(progress, 0, 0)
         self._count = transects * rules.stations
-        targets = self._targets() if rules.criterion == "mean_variance" else None
+        targets = self._targets() if rules.criterion != "d_optimal" else None
         shape, existing = (transects, rules.stations), thinned(region.existing)
-        self._criterion = Criterion(covariance, shape, existing, targets, self._still)
+        # Lines for a total stay parallel: a fan gains little, and no crew would run it.
+        self._is_total = rules.criterion == "total"
+        self._criterion = Criterion(
+            covariance, shape, existing, targets, self._still, self._is_total
+        )
 
         # How far apart lines lie when evenly spread sets the scale of every move.
         area = region.area.area
@@ -82,7 +86,9 @@ class Joint:
         return plain, plain
 
     def _best_straight(self, progress: Progress) -> _Draft:
-        sets, strata = self._placement.starts(self._transects, True, portion(progress, 0, 0.2))
+        sets, strata = self._placement.starts(
+            self._transects, not self._is_total, portion(progress, 0, 0.2)
+        )
         chains = Chains(self._rules.spacing, 1.0, np.zeros(self._rules.stations - 2))
         drafts = []
         for ends, begin in zip(sets, (0.2, 0.6)):
@@ -159,7 +165,8 @@ class Joint:
         stride = max(self._pitch / 4, rules.spacing / 4)
         if not self._from_baseline:
             units[POSITION] = stride
-            units[COURSE] = min(3 * stride / rules.length, 0.5) if rules.bearing is None else 0
+            may_turn = rules.bearing is None and not self._is_total
+            units[COURSE] = min(3 * stride / rules.length, 0.5) * may_turn
         units[SHAPE] = min(chains.limit / 2, 0.6)
         evaluate = objective(chains, self._criterion, lambda points: self._barrier(points, strata))
         allowed = affordable(self._criterion, 1.2e9 * most, 8, most)
@@ -190,6 +197,8 @@ class Joint:
         reach = self._covariance.practical_range * math.sqrt(self._covariance.anisotropy_ratio)
         wanted = 9 * self._region.area.area / reach**2
         most = float(np.clip(2e6 / self._count, 2000, 10_000))
+        if self._rules.criterion == "total":
+            return self._region.points(2003)
         return self._region.points(int(np.clip(wanted, 1000, most)))
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..covariance import Covariance
 from ..errors import TransectaError
+from ..kriging.block import block_variance
 from ..progress import Progress, portion, silent
 from ..sites import Sites
 from .bends import best_bends
@@ -23,7 +24,7 @@ ByRange = tuple[float, float, float]
 
 RANGE_FACTORS = (0.5, 1.0, 2.0)
 # The least gain that repays steering through the bends.
-WORTH_STEERING = {"d_optimal": 0.05, "mean_variance": 0.02}
+WORTH_STEERING = {"d_optimal": 0.05, "mean_variance": 0.02, "total": 0.05}
 NOTABLE_ESS_LOSS = 0.03
 _NO_GAINS = (0.0, 0.0, 0.0)
 
@@ -35,7 +36,7 @@ class Plan:
     ``gains`` and ``ess_by_range`` hold its gain over the straight one, and its ESS with any
     existing samples, if the range is half, equal to, or double that assumed.
     For ``d_optimal`` a gain is the determinant's rise per station, (det / det_straight)^(1/n) - 1;
-    for ``mean_variance`` it is the share by which that variance is lower.
+    for the other criteria it is the share by which their variance is lower.
     """
 
     covariance: Covariance
@@ -137,9 +138,10 @@ class Appraisal:
 
     def _gain(self, model: Covariance, progress: Progress, *layouts: Layout) -> float:
         designs = [layout.sites for layout in layouts]
-        if self.targets is not None and self.rules.criterion == "mean_variance":
+        if self.targets is not None and self.rules.criterion != "d_optimal":
+            variance = block_variance if self.rules.criterion == "total" else mean_variance
             bent, plain = (
-                mean_variance(model, followed_by(self.existing, sites), self.targets, progress)
+                variance(model, followed_by(self.existing, sites), self.targets, progress=progress)
                 for sites in designs
             )
             return 1 - bent / plain if plain > 0 else 0.0

@@ -16,6 +16,7 @@ from ..errors import TransectaError
 from ..geometry import parts
 from ..sites import Sites
 from . import plane
+from .layout import Layout
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _ROWS_A_POINT = 4
@@ -26,12 +27,20 @@ class Stratum:
     """A shapely polygon in metres. ``effort`` is its weight; None weighs it by its area.
 
     ``line_spacing`` fixes the distance between systematic lines, in place of a share of the effort.
+    ``spread`` is the standard deviation of its values over the model's; effort goes with it.
     """
 
     area: BaseGeometry
     name: str = ""
     effort: float | None = None
     line_spacing: float | None = None
+    spread: float = 1.0
+
+    @property
+    def weight(self) -> float:
+        if self.effort is not None:
+            return self.effort
+        return self.area.area * (1 / self.line_spacing if self.line_spacing else self.spread)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +52,14 @@ class Region:
     baseline : shapely lines from which transects start at right angles.
     existing : earlier samples, which the new ones complement.
     harbour : the (x, y) from which the visiting order sets out.
+    gradient : the plane's angle along which the values change most, if that is known.
     """
 
     strata: tuple[Stratum, ...]
     baseline: BaseGeometry | None = None
     existing: Sites | None = None
     harbour: tuple[float, float] | None = None
+    gradient: float | None = None
 
     @classmethod
     def of(
@@ -84,12 +95,7 @@ class Region:
     @property
     def shares(self) -> np.ndarray:
         """Each stratum's share of the effort."""
-        weights = np.array(
-            [
-                s.area.area / (s.line_spacing or 1) if s.effort is None else s.effort
-                for s in self.strata
-            ]
-        )
+        weights = np.array([s.weight for s in self.strata])
         return weights / weights.sum()
 
     @property
@@ -103,6 +109,11 @@ class Region:
         """The (k, 2) vertices of every outline and hole of the strata."""
         return [plane.as_xy(ring) for stratum in self.strata for ring in rings(stratum.area)]
 
+    def course_in(self, stratum: Stratum, asked: float | None) -> float:
+        """Of lines from edge to edge: as asked, or up the gradient, or across the long axis."""
+        known = self.gradient if asked is None else asked
+        return long_axis(stratum.area) + math.pi / 2 if known is None else known
+
     def allocate(self, transects: int) -> np.ndarray:
         """Whole transects for each stratum: one each as far as they go, then by largest deficit."""
         due = self.shares * transects
@@ -111,6 +122,16 @@ class Region:
         for _ in range(transects - counts.sum()):
             counts[np.argmax(due - counts)] += 1
         return counts
+
+    def unvisited(self, layout: Layout) -> list[str]:
+        """A warning, if the layout leaves out a stratum that should have some effort."""
+        visited = {transect.stratum for transect in layout.transects}
+        missed = [s.name for s in self.strata if s.effort != 0 and s.name not in visited]
+        warning = (
+            f"No transect falls in {len(missed)} of the strata ({', '.join(missed[:5])}), and a "
+            "stratum without one has no estimate of its own. Use more transects."
+        )
+        return [warning] * bool(missed)
 
     def points(self, count: int = 6007) -> np.ndarray:
         """(count, 2) points spread evenly over the area."""

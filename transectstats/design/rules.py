@@ -9,6 +9,8 @@ from ..choices import CRITERIA, DEFAULT_SEED, OPTIMISERS, PATTERNS, require_choi
 from ..errors import TransectaError
 
 MOST_STATIONS = 4000
+# Where nothing suggests others.
+SPACING, STATIONS, TRANSECTS = 100.0, 20, 10
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,7 @@ class Rules:
     ----------
     stations, spacing : the stations on each transect, and the distance from one to the next.
     pattern : ``free``, ``straight``, ``zigzag``, ``meander`` or one of the two systematic ones.
-    criterion : ``d_optimal``, or ``mean_variance`` of kriging over the area.
+    criterion : ``d_optimal``, ``mean_variance`` of kriging, or ``total``: the area mean's error.
     optimiser : what finds the bends of a ``free`` transect.
     max_turn : the largest change of course at a station.
     bearing : from first to last station, clockwise from the y axis; None leaves it open.
@@ -52,13 +54,13 @@ class Rules:
                 raise TransectaError(f"The {what} is {value:g}. Give {wanted}.")
         self.require_size(1)
 
-    def require_size(self, transects: int) -> None:
+    def require_size(self, transects: float) -> None:
         """Refuse a number of transects that cannot be planned."""
-        if transects < 1:
+        if not transects > 0:
             raise TransectaError(f"The number of transects is {transects}. Give 1 or more.")
-        if transects * self.stations > MOST_STATIONS:
+        if round(transects * self.stations) > MOST_STATIONS:
             raise TransectaError(
-                f"That is {transects * self.stations:,} stations, over the limit of "
+                f"That is {transects * self.stations:,.0f} stations, over the limit of "
                 f"{MOST_STATIONS:,} for one layout. Use fewer stations at a wider spacing, which "
                 "gives much the same lines, or plan each part of the area on its own."
             )
@@ -73,7 +75,9 @@ class Rules:
 
     @property
     def may_bend(self) -> bool:
-        bending = self.pattern in ("free", "zigzag", "meander")
+        bending = self.pattern in ("zigzag", "meander") or (
+            self.pattern == "free" and self.criterion != "total"
+        )
         return bending and self.stations > 2 and self.max_turn > 0
 
     @property

@@ -33,6 +33,7 @@ class Scores:
     mean_se : sqrt(sill / combined_ess), the standard error of the estimated mean.
     mean_variance : of ordinary kriging, with any existing samples; NaN with no area to average.
     jitter : the variance that had to be added to a nearly singular matrix.
+    area_se, cv : the standard error of an area's mean, and that over the mean; NaN if not known.
     """
 
     n: int
@@ -42,6 +43,8 @@ class Scores:
     mean_se: float
     mean_variance: float
     jitter: float
+    area_se: float = math.nan
+    cv: float = math.nan
 
     @property
     def warnings(self) -> tuple[str, ...]:

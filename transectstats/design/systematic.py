@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Callable
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ..wording import number
 from . import plane
 from .layout import Layout, Transect
 from .placement import inset, margin
-from .region import Region, Stratum, edges, long_axis
+from .region import Region, Stratum, edges
 from .rules import MOST_STATIONS, Rules
 from .visiting_order import routed
 
@@ -28,10 +29,13 @@ def most_stations(region: Region, rules: Rules) -> int:
     return math.floor(1 / crowding)
 
 
-def systematic_layout(region: Region, rules: Rules, transects: int, progress: Progress) -> Layout:
+def systematic_layout(
+    region: Region, rules: Rules, transects: float, progress: Progress, start: float | None = None
+) -> Layout:
     """Lines from edge to edge that hold ``transects * rules.stations`` stations on average.
 
-    Where the strata fix the spacing of their lines, that decides instead.
+    Where the strata fix the spacing of their lines, that decides instead. A ``start`` from 0 to 1
+    takes the place of the random one.
     """
     effort = region.fixed_effort or transects * rules.stations * rules.spacing
     if region.baseline is not None:
@@ -41,22 +45,29 @@ def systematic_layout(region: Region, rules: Rules, transects: int, progress: Pr
         )
     if region.fixed_effort:
         _require_room(region, rules, effort)
-    elif transects * rules.stations > most_stations(region, rules):
-        raise TransectaError(
-            f"{transects * rules.stations:,} stations do not fit in the area on lines "
-            f"{number(rules.least_gap)} m apart. At this spacing {most_stations(region, rules):,} "
-            "would fit: use fewer transects or stations, or a shorter spacing."
-        )
-    rng, lines = np.random.default_rng(rules.seed), []
+    else:
+        require_crossable(region, rules, transects)
+    draw = np.random.default_rng(rules.seed).random if start is None else lambda: start
+    lines = []
     for stratum, share in zip(region.strata, region.shares):
         progress(0.0)
         if share:
-            lines += _cross(stratum, rules, share * effort, rng)
+            course = region.course_in(stratum, rules.course)
+            lines += _cross(stratum, rules, course, share * effort, draw)
     if not lines:
         raise TooSparse(
             "With so little effort no station fell inside the area. Use more transects or stations."
         )
     return routed(Layout(tuple(lines)), region.harbour, False, progress)
+
+
+def require_crossable(region: Region, rules: Rules, transects: float) -> None:
+    if transects * rules.stations > most_stations(region, rules):
+        raise TransectaError(
+            f"{transects * rules.stations:,.0f} stations do not fit in the area on lines "
+            f"{number(rules.least_gap)} m apart. At this spacing {most_stations(region, rules):,} "
+            "would fit: use fewer transects or stations, or a shorter spacing."
+        )
 
 
 def _require_room(region: Region, rules: Rules, effort: float) -> None:
@@ -75,13 +86,12 @@ def _require_room(region: Region, rules: Rules, effort: float) -> None:
 
 
 def _cross(
-    stratum: Stratum, rules: Rules, effort: float, rng: np.random.Generator
+    stratum: Stratum, rules: Rules, course: float, effort: float, draw: Callable[[], float]
 ) -> list[Transect]:
     """Lines whose expected length inside the stratum is ``effort``."""
     boundary = edges(inset(stratum.area, margin(rules)))
     if not len(boundary):
         return []
-    course = long_axis(stratum.area) + math.pi / 2 if rules.course is None else rules.course
     heading, pitch = np.exp(1j * course), stratum.area.area / effort
     called = f"the stratum {stratum.name!r}" if stratum.name else "the area"
     box = edges(stratum.area) / heading
@@ -93,8 +103,8 @@ def _cross(
                 f"That effort is too little for parallel lines across {called}, where one line has "
                 f"up to {width / rules.spacing:,.0f} stations. Use a wider spacing."
             )
-        anchor = (corner + 1j * pitch * rng.random()) * heading
-        return _family(boundary, anchor, heading, pitch, stratum.name, rules.spacing, rng)
+        anchor = (corner + 1j * pitch * draw()) * heading
+        return _family(boundary, anchor, heading, pitch, stratum.name, rules.spacing, draw)
 
     # The legs of a zigzag across the bounding rectangle are two families of parallel lines.
     if pitch >= width:
@@ -103,11 +113,11 @@ def _cross(
             f"{number(pitch / width, 2)} times as much, or systematic_parallel."
         )
     slant = math.asin(pitch / width)
-    anchor = (corner + 2j * width * math.tan(slant) * rng.random()) * heading
+    anchor = (corner + 2j * width * math.tan(slant) * draw()) * heading
     return [
         line
         for way in heading * np.exp([1j * slant, -1j * slant])
-        for line in _family(boundary, anchor, way, 2 * pitch, stratum.name, rules.spacing, rng)
+        for line in _family(boundary, anchor, way, 2 * pitch, stratum.name, rules.spacing, draw)
     ]
 
 
@@ -118,12 +128,12 @@ def _family(
     pitch: float,
     stratum: str,
     spacing: float,
-    rng: np.random.Generator,
+    draw: Callable[[], float],
 ) -> list[Transect]:
     """The inside stretches of parallel lines, with stations from a random offset along them."""
     turned = (boundary - anchor) / heading
     heights = pitch * np.arange(turned.imag.min() // pitch, turned.imag.max() / pitch + 1)
-    offset, found = spacing * rng.random(), []
+    offset, found = spacing * draw(), []
     for row, start, end in zip(*plane.chords(turned, heights)):
         x = offset + spacing * np.arange(
             np.ceil((start - offset) / spacing), (end - offset) / spacing

@@ -22,11 +22,15 @@ _LEFT_IN_A_POOL = 0.568
 
 @dataclass(frozen=True)
 class Pilot:
-    """``mean`` weights each sample by the ground nearest to it; ``ess`` is for like ground."""
+    """``mean`` weights each sample by the ground nearest to it; ``ess`` is for like ground.
+
+    ``of_pools`` is the covariance of the stretches into which dense samples were averaged.
+    """
 
     covariance: Covariance
     mean: float
     ess: float
+    of_pools: Covariance
 
 
 def pilot_of(survey: Survey, progress: Progress = silent) -> Pilot:
@@ -37,7 +41,8 @@ def pilot_of(survey: Survey, progress: Progress = silent) -> Pilot:
     covariance = _of_samples(fitted, pools) if pools.length else fitted
     information = ExactSolver(fitted, pools.survey.sites).solve(np.ones(len(pools.survey))).sum()
     mean = coverage.nearest_area_weights(coverage.ground_of(None).nodes) @ coverage.values
-    return Pilot(covariance, float(mean), min(float(covariance.sill * information), len(survey)))
+    ess = min(float(covariance.sill * information), len(survey))
+    return Pilot(covariance, float(mean), ess, fitted)
 
 
 def _of_samples(of_pools: Covariance, pools: Pools) -> Covariance:

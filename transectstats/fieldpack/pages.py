@@ -9,7 +9,7 @@ from statistics import median
 from typing import TypeVar
 
 from ..errors import TransectaError
-from ..wording import counted, number
+from ..wording import counted, number, percent
 from .sailing import NAUTICAL_MILE, course_text, position_text
 from .waypoints import Route, Waypoint
 
@@ -37,7 +37,7 @@ class Page:
     labels: dict[Waypoint, str]
 
 
-def plan_pages(routes: Sequence[Route]) -> list[Page]:
+def plan_pages(routes: Sequence[Route], cv: float | None = None) -> list[Page]:
     """An overview, then a page a route. What one table cannot hold runs on to further pages."""
     waypoints = [waypoint for route in routes for waypoint in route.waypoints]
     overviews = math.ceil(len(routes) / ROWS)
@@ -49,7 +49,7 @@ def plan_pages(routes: Sequence[Route]) -> list[Page]:
     for route in routes:
         first_pages.append(overviews + len(details) + 1)
         details += _route_pages(route, waypoints, decimals)
-    return _overview_pages(routes, first_pages) + details
+    return _overview_pages(routes, first_pages, cv) + details
 
 
 def _require_printable(waypoints: Sequence[Waypoint], pages: int) -> None:
@@ -72,13 +72,16 @@ def _require_printable(waypoints: Sequence[Waypoint], pages: int) -> None:
         )
 
 
-def _overview_pages(routes: Sequence[Route], first_pages: Sequence[int]) -> list[Page]:
+def _overview_pages(
+    routes: Sequence[Route], first_pages: Sequence[int], cv: float | None
+) -> list[Page]:
     transit = sum(route.transit for route in routes)
     summary = (
         f"{counted(len(routes), 'transect')}, "
         f"{counted(routes[-1].waypoints[-1].seq, 'station')}: "
         f"{_length(sum(route.length for route in routes))} on transect"
     ) + (f" and {_length(transit)} in transit." if transit else ".")
+    summary += f" Planned CV of the total: {percent(cv)}." * bool(cv)
     columns = ("Page", "Transect", "Stations", "Length, m", "Transit", "Transit, m")
     # Long names would crowd one another away from their lines.
     by_name = all(len(route.name) <= _LONGEST_MAP_NAME for route in routes)

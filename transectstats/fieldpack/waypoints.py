@@ -38,20 +38,27 @@ class Waypoint(NamedTuple):
 
 @dataclass(frozen=True)
 class Route:
-    """The waypoints of one transect, in visiting order."""
+    """The waypoints of one transect, in visiting order.
+
+    ``as_planned`` is the length of its line, which may run on past its stations, and the transit
+    from there to the next line.
+    """
 
     name: str
     waypoints: tuple[Waypoint, ...]
+    as_planned: tuple[float, float] | None = None
 
     @property
     def length(self) -> float:
-        """Metres from the first waypoint to the last."""
+        """Metres on the transect."""
+        if self.as_planned:
+            return self.as_planned[0]
         return sum(waypoint.distance or 0.0 for waypoint in self.waypoints[:-1])
 
     @property
     def transit(self) -> float:
-        """Metres from the last waypoint to the start of the next route."""
-        return self.waypoints[-1].distance or 0.0
+        """Metres from its end to the start of the next route."""
+        return self.as_planned[1] if self.as_planned else self.waypoints[-1].distance or 0.0
 
 
 def make_routes(

@@ -11,7 +11,7 @@ from ..choices import KERNELS
 from ..covariance import Covariance
 from ..covariance.parameters import SPATIAL, is_serial
 from ..errors import TransectaError
-from ..model import Candidate, Coefficient, Estimate, Model
+from ..model import Candidate, Coefficient, Estimate, Model, Sampled
 from ..numerics.dense import NotPositiveDefinite
 from ..numerics.solver import fit_trend, make_solver
 from ..progress import Progress, portion, silent, steps
@@ -82,6 +82,9 @@ def fit(survey: Survey, options: FitOptions | None = None, progress: Progress = 
         serial_p_value=best.serial_p_value,
         candidates=candidates,
         plain=plain,
+        samples=Sampled(
+            survey.sites.spacing, float(survey.measured().mean()), float(survey.measured().var())
+        ),
         warnings=(
             *best.warnings,
             *diagnosis.copy_warnings(problem.copies),

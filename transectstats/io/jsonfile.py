@@ -94,9 +94,10 @@ def _from_version_1(model: dict[str, Any]) -> None:
 
 
 def _from_version_2(model: dict[str, Any], kind: str) -> None:
-    """Version 2 had no factors, and its hurdle models had no lines, pools or free levels."""
+    """Version 2 had no factors or samples, and its hurdle models no lines, pools or free levels."""
     if kind == "covariance":
         _extend(model.get("trend"), factors=[])
+        _extend(model.get("estimate"), samples=None)
         return
     unused = dict.fromkeys(("period_levels", "pooling", "line_effects"), "none")
     _extend(model.get("spec"), factors=[], **unused)

@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..covariance import Covariance
+from ..design.effort import Effort, Pace
 from ..design.layout import Layout
 from ..design.plan import NOTABLE_ESS_LOSS, RANGE_FACTORS, WORTH_STEERING, Plan
 from ..design.scores import Scores
 from ..io.maps import Maps
-from ..wording import counted, number, sample_count
+from ..wording import counted, distance_words, number, sample_count
 from .design_figures import draw_errors, draw_layout, map_size
 from .page import Report
+from .precision import add_effort_curve, error_words, precision_sentence, rival_sentence
 
 if TYPE_CHECKING:
     from ..design.region import Region
@@ -24,6 +26,7 @@ _MOST_LINES_LISTED = 200
 _GAINS = {
     "d_optimal": "raises what each station adds (the determinant per station)",
     "mean_variance": "lowers the mean kriging variance",
+    "total": "lowers the variance of the total",
 }
 
 
@@ -33,6 +36,8 @@ def layout_report(
     region: Region | None = None,
     systematic: Scores | None = None,
     warnings: Iterable[str] = (),
+    curve: Sequence[Effort] = (),
+    pace: Pace | None = None,
 ) -> str:
     """``bearings`` are those of the transects, from first station to last, as a compass is set."""
     layout, scores = plan.layout, plan.scores
@@ -42,22 +47,24 @@ def layout_report(
     )
     if scores.combined_ess != scores.ess:
         answer += f", or {sample_count(scores.combined_ess)} with the existing ones"
-    report = Report("Transect layout", f"{answer}.", warnings)
-    report.paragraph(bending_advice(plan))
+    answer, more = f"{answer}.", ""
+    if region is not None:
+        more = precision_sentence(layout, scores.area_se, scores.cv, pace)
+    if plan.rules.criterion == "total":
+        answer, more = more, ""
+    report = Report("Transect layout", answer, warnings)
+    report.paragraph(f"{more} {rival_sentence(systematic)} {bending_advice(plan)}".strip())
     if plan.ess_lost >= NOTABLE_ESS_LOSS:
         report.paragraph(
             f"The bends cost {plan.ess_lost:.0%} of the effective sample size, because a bent line "
             "reaches less far. They help to map local detail. If the aim is the mean or the total, "
             "choose the straight pattern."
         )
-    outlines = [] if region is None else region.outlines
-    existing = None if region is None or region.existing is None else region.existing.xy
-    report.figure(
-        lambda figure: draw_layout(figure, layout, outlines, existing),
-        "The transects, numbered at their first stations in visiting order.",
-        map_size([layout.sites.xy, *outlines]),
-    )
-    _add_ranges(report, plan)
+    _add_map(report, layout, region)
+    if curve:
+        add_effort_curve(report, curve, plan, pace)
+    if plan.rules.criterion != "total":
+        _add_ranges(report, plan)
 
     report.heading("Scores")
     columns = {"This layout": plan.scores}
@@ -72,6 +79,24 @@ def layout_report(
     return report.html()
 
 
+def unscored_report(
+    layout: Layout,
+    bearings: Sequence[float],
+    region: Region,
+    warnings: Iterable[str] = (),
+    pace: Pace | None = None,
+) -> str:
+    """Of a layout that was made with no model."""
+    report = Report("Transect layout", precision_sentence(layout, pace=pace), warnings)
+    report.paragraph(
+        "With no pilot and no model, the lines are evenly spread and their precision is not known. "
+        "Their samples can be the pilot of the next survey."
+    )
+    _add_map(report, layout, region)
+    _add_transects(report, layout, bearings)
+    return report.html()
+
+
 def evaluation_report(
     scores: Scores,
     covariance: Covariance,
@@ -82,6 +107,8 @@ def evaluation_report(
     """``maps`` holds the expected standard error, as its only surface."""
     stations = "One station" if scores.n == 1 else f"{scores.n:,} stations"
     answer = f"{stations} will carry the information of {_independent(scores.ess)}."
+    if not math.isnan(scores.area_se):
+        answer += f" They will give {error_words(scores.area_se, scores.cv)}."
     report = Report("Scores of a design", answer, warnings)
     report.paragraph(
         "On average over the area, the kriging variance will be "
@@ -104,6 +131,8 @@ def bending_advice(plan: Plan) -> str:
     rules = plan.rules
     if rules.is_systematic:
         return "The lines are straight and evenly spaced from a random start."
+    if rules.criterion == "total" and rules.pattern == "free":
+        return "The lines are straight, and placed for the least error of the total."
     if not rules.may_bend:
         return "The lines are straight, as asked."
     if not plan.is_bent:
@@ -117,6 +146,16 @@ def bending_advice(plan: Plan) -> str:
     return (
         f"{gain} A gain under {WORTH_STEERING[rules.criterion]:.0%} is not worth the steering: "
         "the straight pattern would serve as well."
+    )
+
+
+def _add_map(report: Report, layout: Layout, region: Region | None) -> None:
+    outlines = [] if region is None else region.outlines
+    existing = None if region is None or region.existing is None else region.existing.xy
+    report.figure(
+        lambda figure: draw_layout(figure, layout, outlines, existing),
+        "The transects, numbered at their first stations in visiting order.",
+        map_size([layout.sites.xy, *outlines]),
     )
 
 
@@ -147,9 +186,11 @@ def _add_ranges(report: Report, plan: Plan) -> None:
 def _add_scores(report: Report, columns: Mapping[str, Scores], covariance: Covariance) -> None:
     quantities = {
         "Stations": "n",
+        "CV of the area's total": "cv",
+        "Standard error of the area's mean": "area_se",
         "Effective sample size (ESS)": "ess",
         "ESS with the existing samples": "combined_ess",
-        "Standard error of the mean": "mean_se",
+        "Standard error of the process mean": "mean_se",
         "Mean kriging variance": "mean_variance",
         "Log-determinant": "log_det",
     }
@@ -163,7 +204,8 @@ def _add_scores(report: Report, columns: Mapping[str, Scores], covariance: Covar
     report.table(["Score", *columns], rows)
     serial = covariance.serial_variance / covariance.sill
     report.paragraph(
-        "A higher ESS gives a better mean, and a lower kriging variance a better map. The "
+        "The ESS and the process mean are about ground of this kind at large, which is known less "
+        "well than a covered area. A lower kriging variance gives a better map. The "
         "log-determinant is 0 for independent stations and falls as they repeat one another; "
         "compare it only between equal numbers of stations."
     )
@@ -173,7 +215,8 @@ def _add_scores(report: Report, columns: Mapping[str, Scores], covariance: Covar
         f"partial sill {number(covariance.partial_sill)} and total sill {number(covariance.sill)}, "
         f"of which {covariance.nugget / covariance.sill:.0%} is nugget"
         + (f" and {serial:.0%} is serial, counted along the visiting order." if serial else ".")
-        + " Errors and variances are on the model's scale, after any transform."
+        + " Where there is a CV, it and the area's error are on the values' own scale."
+        + " The rest are on the model's scale, after any transform."
     )
 
 
@@ -185,8 +228,8 @@ def _sampling_advice(plan: Plan, systematic: Scores | None) -> str:
             "among seeds would spoil the design."
         )
     advice = (
-        "An optimised layout is not a probability sample: analyse it with a model, by kriging. "
-        "For design-based estimates choose a systematic pattern."
+        "An optimised layout is not a probability sample: analyse it with the default estimator or "
+        "by kriging. For strictly design-based estimates choose a systematic pattern."
     )
     if systematic is None:
         return advice
@@ -197,10 +240,10 @@ def _add_transects(report: Report, layout: Layout, bearings: Sequence[float]) ->
     report.heading("Transects")
     transits = layout.transits
     report.paragraph(
-        f"{number(layout.length)} m are run on transects"
+        f"{distance_words(layout.length)} are run on transects"
         + (
-            f" and {number(transits.sum())} m between them. Transits are measured in a straight "
-            "line, which may cross land or an exclusion zone."
+            f" and {distance_words(transits.sum())} between them. Transits are measured in a "
+            "straight line, which may cross land or an exclusion zone."
             if len(transits) > 1
             else "."
         )
