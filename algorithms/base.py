@@ -18,6 +18,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..transectstats.errors import TransectaError, as_refusals
 from ..ui.dialog_keeping import keep_dialogs_alive
 from ..ui.main_thread import on_main_thread
+from ..ui.manual import manual_url
 from ..ui.resources import ICON_PATH, plugin_icon
 from ..ui.translation import tr
 from .forms.form import Form
@@ -75,6 +76,9 @@ class Algorithm(QgsProcessingAlgorithm):
     def shortHelpString(self) -> str:
         return "".join(f"<p>{escape(part, quote=False)}</p>" for part in self.summary.split("\n\n"))
 
+    def helpUrl(self) -> str:
+        return manual_url(self.key)
+
     def createInstance(self) -> Algorithm:
         return type(self)()
 
@@ -115,7 +119,7 @@ class Algorithm(QgsProcessingAlgorithm):
         if context.layersToLoadOnCompletion():
             from ..ui.styles.outputs import dress_outputs
 
-            dress_outputs(self.key, job.outputs.written, job.text("FIELD"), context)
+            dress_outputs(self.key, job.outputs.written, job.subject or job.text("FIELD"), context)
         if job.outputs.reloaded:
             from ..ui.styles.outputs import rescale_rasters
 

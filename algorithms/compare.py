@@ -99,6 +99,7 @@ class Compare(Algorithm):
             TREND_P_VALUE=tr("p-value of no trend"),
             N=tr("Samples used"),
         )
+        parameters.add_summary_output(form)
 
     def compute(self, job: Job) -> dict[str, Any]:
         from ..transectstats.estimation.comparison import compare_groups
@@ -113,12 +114,13 @@ class Compare(Algorithm):
         reference, control = job.text("REFERENCE"), job.text("CONTROL")
         result = compare_groups(groups, reference, area, control, portion(job.progress, 0.0, 0.4))
         job.warn(result.warnings)
-        for sentence in (*result.notes, *comparison_sentences(result)):
+        sentences = comparison_sentences(result)
+        for sentence in (*result.notes, *sentences):
             job.info(sentence)
         job.outputs.table("OUTPUT", GROUP_COLUMNS, group_rows(result))
         maps = _map_change(job, result, frame, area)
         job.report(lambda: comparison_report(result, maps, job.warnings))
-        return result.outputs()
+        return {**result.outputs(), "SUMMARY": "\n".join(sentences)}
 
 
 def _map_change(job: Job, result: Comparison, frame: Frame, area: Any) -> Maps | None:

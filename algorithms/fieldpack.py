@@ -68,7 +68,7 @@ class FieldPack(Algorithm):
                 QgsProcessing.SourceType.TypeMapLayer,
                 optional=True,
             ),
-            tr("Printed under the transects in their own styles, the first on top."),
+            tr("Printed under the transects, the first on top. Plain areas are drawn as outlines."),
         )
         form.add(
             QgsProcessingParameterString("TITLE", tr("Title"), tr("Field pack"), optional=True),
@@ -150,4 +150,4 @@ def _background(job: Job) -> list[QgsMapLayer]:
 
     layers = job.read("LayerList", "BACKGROUND") if job.given("BACKGROUND") else []
     opened_for_this_run = job.context.temporaryLayerStore().mapLayers()
-    return [as_background(one) if one.id() in opened_for_this_run else one for one in layers]
+    return [as_background(one, one.id() not in opened_for_this_run) for one in layers]

@@ -39,6 +39,7 @@ class Job:
         self.warnings: list[str] = []
         self.outputs = Outputs(algorithm, parameters, context, self.progress)
         self._percent = 0
+        self.subject = ""  # names the layers, in place of FIELD
 
     def progress(self, fraction: float) -> None:
         """The library's progress-and-cancel callback. The bar never moves backwards."""

@@ -111,6 +111,7 @@ class Power(Algorithm):
             CV=tr("CV of one survey"),
             YEAR_CV=tr("Swing from year to year"),
         )
+        parameters.add_summary_output(form)
 
     def compute(self, job: Job) -> dict[str, Any]:
         from ..transectstats.estimation.comparison import power_study
@@ -129,11 +130,12 @@ class Power(Algorithm):
             job.number("TARGET_POWER"),
         )
         job.progress(0.8)
-        for sentence in (*study.precision.notes, *power_sentences(study)):
+        sentences = power_sentences(study)
+        for sentence in (*study.precision.notes, *sentences):
             job.info(sentence)
         job.outputs.table("OUTPUT", EFFORT_COLUMNS, effort_rows(study))
         job.report(lambda: power_report(study, job.warnings))
-        return study.outputs()
+        return {**study.outputs(), "SUMMARY": "\n".join(sentences)}
 
 
 def _precision(job: Job) -> Precision:

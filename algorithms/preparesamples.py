@@ -51,6 +51,12 @@ class PrepareSamples(Algorithm):
         form.field("X_FIELD", tr("Longitude or x"), spellings, optional=True)
         form.field("Y_FIELD", tr("Latitude or y"), spellings, optional=True)
         record_parameters.add_crs(form)
+        form.choice(
+            "COORDINATE_UNIT",
+            tr("Unit of the coordinates"),
+            tr("crs is the CRS's own. Choose km for UTM coordinates in kilometres."),
+            choices.COORDINATE_UNITS,
+        )
         form.field(
             "FIELD",
             tr("Measured value"),
@@ -81,12 +87,6 @@ class PrepareSamples(Algorithm):
                 ),
                 optional=True,
                 multiple=True,
-            )
-            form.choice(
-                "COORDINATE_UNIT",
-                tr("Unit of the coordinates"),
-                tr("crs is the CRS's own. Choose km for UTM coordinates in kilometres."),
-                choices.COORDINATE_UNITS,
             )
         form.features_output(
             "OUTPUT",

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QAction, QDockWidget, QMessageBox
 
-from ..ui.dialogs import open_dialog, open_workflow
+from ..ui.dialogs import open_dialog, open_outside, open_workflow
+from ..ui.manual import manual_page
 from ..ui.resources import plugin_icon
 from ..ui.translation import tr
 from .dependencies import explain_broken, explain_missing
@@ -27,6 +28,7 @@ class Menu:
         self.actions: list[QAction] = []
         model_icon = QgsApplication.getThemeIcon("/processingModel.svg")
         layer_icon = QgsApplication.getThemeIcon("/mActionAddOgrLayer.svg")
+        help_icon = QgsApplication.getThemeIcon("/mActionHelpContents.svg")
         for icon, label, act in (
             (plugin_icon(), tr("Survey explorer"), self._show_explorer),
             (
@@ -39,6 +41,7 @@ class Menu:
                 tr("Plan the next survey…"),
                 lambda: open_workflow("plan_the_next_survey", iface.activeLayer()),
             ),
+            (help_icon, tr("Manual"), lambda: open_outside(manual_page("README"))),
             (layer_icon, tr("Load the example survey"), self._load_example),
         ):
             action = QAction(icon, label, iface.mainWindow())
@@ -46,8 +49,10 @@ class Menu:
             iface.addPluginToMenu(_TITLE, action)
             self.actions.append(action)
         iface.addToolBarIcon(self.actions[0])
+        iface.projectRead.connect(self._resume)
 
     def remove(self) -> None:
+        self._iface.projectRead.disconnect(self._resume)
         self._iface.removeToolBarIcon(self.actions[0])
         for action in self.actions:
             self._iface.removePluginMenu(_TITLE, action)
@@ -56,6 +61,11 @@ class Menu:
             self.dock.shut_down()
             self._iface.removeDockWidget(self.dock)
             self.dock.deleteLater()
+
+    def _resume(self) -> None:
+        """A project that was saved with the explorer open opens with it."""
+        if QgsProject.instance().readNumEntry("transecta", "open")[0]:
+            self._show_explorer()
 
     def _show_explorer(self) -> None:
         if self.dock is None:
@@ -71,10 +81,11 @@ class Menu:
 
     def _make_dock(self) -> ExplorerDock:
         from ..ui.explorer.dock import ExplorerDock
-        from .readers import read_region, read_survey
+        from .readers import READERS
 
-        dock = ExplorerDock(self._iface.mapCanvas(), read_survey, read_region, open_dialog)
-        dock.explore(self._iface.activeLayer())
+        dock = ExplorerDock(self._iface.mapCanvas(), READERS, open_dialog)
+        if not dock.restore():
+            dock.explore(self._iface.activeLayer())
         # As a tab beside Processing's panels, open or not, it keeps the window's whole height.
         window, right = self._iface.mainWindow(), Qt.DockWidgetArea.RightDockWidgetArea
         self._iface.addTabifiedDockWidget(right, dock, list(_NEIGHBOURS), True)

@@ -10,6 +10,8 @@ CONTENTS = (
     "metadata.txt",
     "LICENSE",
     "README.md",
+    "docs/*.md",
+    "docs/images/*.png",
     "algorithms/**/*.py",
     "plugin/**/*.py",
     "transectstats/**/*.py",

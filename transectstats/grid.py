@@ -17,6 +17,7 @@ Bounds = tuple[float, float, float, float]  # west, south, east, north
 MOST_CELLS = 200_000_000
 TILE = 256
 _DEFAULT_CELLS = 60_000
+_MOST_DEFAULT_CELLS = 3_000_000
 _MARGIN = 0.05
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _POINTS_ON_AN_EDGE = 20
@@ -88,6 +89,15 @@ class Grid:
     cell_size: float
     columns: int
     rows: int
+
+    @classmethod
+    def over(cls, bounds: Bounds, area: float, cell_size: float | None = None) -> Grid:
+        """As ``covering``, but finer by default where the ``area`` fills little of its bounds."""
+        width, height = bounds[2] - bounds[0], bounds[3] - bounds[1]
+        if cell_size is None and 0 < area < width * height / 4:
+            cells = min(_DEFAULT_CELLS / 4 * width * height / area, _MOST_DEFAULT_CELLS)
+            cell_size = _size_for(width, height, int(cells))
+        return cls.covering(bounds, cell_size)
 
     @classmethod
     def covering(cls, bounds: Bounds, cell_size: float | None = None) -> Grid:

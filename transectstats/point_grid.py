@@ -23,7 +23,7 @@ class PointGrid:
                 f"A grid needs {_FEWEST_POINTS} points or more, each with a position. Check the "
                 "layer's filter and its coordinates."
             )
-        self._xy, self._tree = xy, cKDTree(xy)
+        self.xy, self._tree = xy, cKDTree(xy)
         distances = self._tree.query(xy, _FEWEST_POINTS)[0]
         if np.median(distances[:, 1]) == 0:
             raise TransectaError(
@@ -39,8 +39,8 @@ class PointGrid:
 
     @property
     def bounds(self) -> Bounds:
-        corner = self._xy.min(axis=0) - self.spacing / 2
-        sides = (np.ceil(np.ptp(self._xy, axis=0) / self.spacing - _ROUNDING) + 1) * self.spacing
+        corner = self.xy.min(axis=0) - self.spacing / 2
+        sides = (np.ceil(np.ptp(self.xy, axis=0) / self.spacing - _ROUNDING) + 1) * self.spacing
         (west, south), (east, north) = corner.tolist(), (corner + sides).tolist()
         return west, south, east, north
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+_HONEST_COVERAGE, _LEAST_SKILL = 0.9, 0.05
+
 
 def number(value: float, digits: int = 4) -> str:
     """A number to ``digits`` significant digits, with thousands separated and never rounded off."""
@@ -30,6 +32,27 @@ def counted(count: int, noun: str) -> str:
 
 def distance_words(metres: float) -> str:
     return f"{number(metres, 3)} m" if metres < 1000 else f"{number(metres / 1000, 3)} km"
+
+
+def area_words(square_metres: float) -> str:
+    size, unit = next(
+        x for x in ((1e6, "km²"), (1e4, "ha"), (1, "m²")) if max(square_metres, 1) >= x[0]
+    )
+    return f"{number(square_metres / size, 3)} {unit}"
+
+
+def held_out_verdict(what: str, coverage: float, skill: float | None = None) -> str:
+    """``skill`` is the share of the variance of held-out samples that the map explains."""
+    honesty = "can be believed" if coverage >= _HONEST_COVERAGE else "are too small"
+    verdict = (
+        f"With {what} held out in turn, {coverage:.0%} of their values fall in the map's 95% "
+        f"intervals, so its errors {honesty}."
+    )
+    if skill is None:
+        return verdict
+    if skill < _LEAST_SKILL:
+        return f"{verdict} Away from the samples, it predicts little better than their mean."
+    return f"{verdict} It explains {skill:.0%} of their variance."
 
 
 def sample_count(value: float) -> str:

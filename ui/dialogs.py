@@ -1,4 +1,4 @@
-"""Opens Processing's own dialogs, and the one that asks for a file."""
+"""Opens Processing's own dialogs, and those that ask for a file or a folder."""
 
 from __future__ import annotations
 
@@ -14,6 +14,8 @@ from qgis.core import (
     QgsVectorLayer,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from .guess import likely_fields
@@ -54,14 +56,34 @@ def open_workflow(name: str, layer: Any) -> None:
     workflow.setProvider(QgsApplication.processingRegistry().providerById("transecta"))
     points = QgsWkbTypes.GeometryType.PointGeometry
     is_survey = isinstance(layer, QgsVectorLayer) and layer.geometryType() == points
-    open_dialog(workflow, {"INPUT": layer, **likely_fields(layer.fields())} if is_survey else {})
+    open_dialog(workflow, {"INPUT": layer, **likely_fields(layer)} if is_survey else {})
 
 
-def ask_for_file(parent: QWidget, title: str, kind: str, suffix: str) -> Path | None:
-    """Where to save. The dialog adds the suffix, and asks before it replaces a file."""
+def ask_for_file(
+    parent: QWidget, title: str, kind: str, suffix: str, to_save: bool = True
+) -> Path | None:
+    """To save, the dialog adds the suffix, and asks before it replaces a file."""
     dialog = QFileDialog(parent, title, QgsProject.instance().homePath(), f"{kind} (*.{suffix})")
-    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.setDefaultSuffix(suffix)
+    if to_save:
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix(suffix)
+    else:
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    return _chosen(dialog)
+
+
+def ask_for_folder(parent: QWidget, title: str) -> Path | None:
+    dialog = QFileDialog(parent, title, QgsProject.instance().homePath())
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    return _chosen(dialog)
+
+
+def open_outside(path: Path) -> None:
+    """In the user's browser or file manager."""
+    QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
+
+
+def _chosen(dialog: QFileDialog) -> Path | None:
     path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
     dialog.deleteLater()
     return path

@@ -8,6 +8,7 @@ from typing import Callable
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.gui import QgsMapCanvas
 
+from .guess import PLOT_AREA
 from .resources import RESOURCES
 from .styles import vectors
 from .translation import tr
@@ -21,6 +22,7 @@ def load_example(canvas: QgsMapCanvas) -> QgsVectorLayer:
     _load("coast", tr("Coast (simulated)"), vectors.coast)
     by_density = partial(vectors.samples, field="density")
     survey = _load("survey", tr("Kelp survey (simulated)"), by_density)
+    survey.setCustomProperty(PLOT_AREA, 20)
     if is_first:
         project.setCrs(survey.crs())
     canvas.zoomToFeatureExtent(canvas.mapSettings().layerExtentToOutputExtent(area, area.extent()))

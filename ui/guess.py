@@ -1,11 +1,16 @@
-"""Which fields of a layer are likely to hold the value, the order, the transect and the place."""
+"""Which fields of a layer are likely to hold the value, the order, the place and so on."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any
 
-from qgis.core import QgsFields
+from qgis.core import QgsFeatureRequest, QgsVectorLayer
+from qgis.PyQt.QtCore import QTime
+
+PLOT_AREA = "transecta/plot_area"  # a layer's property
 
 # The likeliest first. Station numbers restart on each transect, so they come last.
 _ORDER = (
@@ -13,37 +18,122 @@ _ORDER = (
     *("station", "estacion", "quadrat", "segment"),
 )
 _TRANSECT = ("transect", "transecto", "transekt", "line", "leg", "track", "radial", "strip")
+_TIME = ("yearmonth", "year", "yr", "season", "campaign", "date", "fecha")
+_EFFORT = ("effort", "area", "sweptarea", "areaswept")
 _BOOKKEEPING = (
-    *("fid", "objectid", "id", "x", "y", "lon", "long", "longitude", "lat", "latitude", "easting"),
-    *("northing", "year", "month", "day", "date", "sample", "site", "stratum", "bearing", "effort"),
-    *("along", "length", "area"),
+    *("fid", "objectid", "id", "month", "day", "sample", "site", "stratum", "bearing", "along"),
+    *("length", "seconds", "secs", "survey"),
 )
+_VALUES = "value|density|biomass|abundance|count|catch|nasc|cpue|yield|cover"
+_SURROUNDINGS = re.compile("depth|elev|alti|temp|salin|speed|dist|freq|log")
+_UNITS = {
+    "per_square_nautical_mile": "nasc|nmi?2",
+    "per_km2": "km(2|²)",
+    "per_m2": "(?<![a-z])m(2|²)|perm2|sqm",
+    "per_hectare": "(?<![a-z])ha(?![a-z])|hectare",
+}
 _AXES = (
     ("lon|long|lng|longitude|longitud", "lat|latitude|latitud"),
     ("x|east|easting", "y|north|northing"),
 )
 _COORDINATE = "(decimal|gps|start|utm)?({})(m|dd|deg|pos|coord|start|utm|wgs84)?"
 _FILLERS = re.compile(r"(id|no|nr|num|number|name|label|code|utc|gmt)?")
+_CLOCK = re.compile(r"\d{1,2}:\d\d(:\d\d(\.\d+)?)?")
+_MOST_ROWS = 30_000
+
+Columns = Mapping[str, Sequence[Any]]
 
 
-def likely_fields(fields: QgsFields) -> dict[str, str]:
-    """A field's name, or an empty string, for each of the survey's parameters."""
-    names = fields.names()
-    known = (*_ORDER, *_TRANSECT, *_BOOKKEEPING)
-    free = [field for field in fields if not _named([field.name()], known)]
-    values = [field.name() for field in free if field.isNumeric()]
-    # A CSV file that is dragged in has only text fields, so the name counts before the type.
-    named = _named([field.name() for field in free], ("value", "density", "biomass", "count"))
+def first_rows(layer: QgsVectorLayer, most: int = _MOST_ROWS) -> dict[str, Sequence[Any]]:
+    request = QgsFeatureRequest().setLimit(most).setFlags(QgsFeatureRequest.Flag.NoGeometry)
+    rows = [feature.attributes() for feature in layer.getFeatures(request)]
+    names = layer.fields().names()
+    return dict(zip(names, zip(*rows))) if rows else dict.fromkeys(names, ())
+
+
+def likely_fields(layer: QgsVectorLayer) -> dict[str, str]:
+    """A field's name, or an empty string, for each of the survey's parameters; and the ``UNIT``."""
+    columns = first_rows(layer)
+    is_whole = layer.featureCount() <= _MOST_ROWS
+    varying = [name for name, cells in columns.items() if _varies(cells) or not is_whole]
+    value, (order, time_of_day) = _likely_value(columns), _likely_order(columns, varying)
+    # An amount for each unit of ground has had its effort taken out already.
+    effort = named(varying, _EFFORT) if re.search("count|catch", value.lower()) else ""
+    unit = (name for name, words in _UNITS.items() if re.search(words, (effort or value).lower()))
     return {
-        "FIELD": named or next(iter(values), ""),
-        "ORDER_FIELD": _named(names, _ORDER),
-        "TRANSECT_FIELD": _named(names, _TRANSECT),
+        "FIELD": value,
+        "UNIT": next(unit, "unknown"),
+        "EFFORT_FIELD": effort,
+        "TIME_FIELD": _likely_time(columns, varying),
+        "ORDER_FIELD": order,
+        "TIME_OF_DAY_FIELD": time_of_day,
+        "TRANSECT_FIELD": named(varying, _TRANSECT),
     }
+
+
+def _likely_value(columns: Columns) -> str:
+    known = (*_ORDER, *_TRANSECT, *_TIME, *_EFFORT, *_BOOKKEEPING)
+    axes = "|".join(words for pair in _AXES for words in pair)
+    ranked = []
+    for name, cells in columns.items():
+        is_place = re.fullmatch(_COORDINATE.format(axes), _letters(name)) or is_longitude(name)
+        if named([name], known) or is_place or not _varies(cells):
+            continue
+        numbers = as_numbers(cells)
+        if len(numbers) < len(cells) / 2:
+            continue
+        rises = sum(second >= first for first, second in zip(numbers, numbers[1:]))
+        word = re.search(_VALUES, name.lower())
+        ranked.append(
+            (
+                _VALUES.index(word[0]) if word else len(_VALUES),
+                not any(re.search(words, name.lower()) for words in _UNITS.values()),
+                bool(_SURROUNDINGS.search(name.lower())),
+                rises > 0.98 * len(numbers),  # a counter or a code
+                min(numbers, default=0) != 0,
+                len(ranked),
+                name,
+            )
+        )
+    return min(ranked)[-1] if ranked else ""
+
+
+def _likely_order(columns: Columns, varying: Sequence[str]) -> tuple[str, str]:
+    """A time of day orders nothing without its date."""
+    order = named(varying, _ORDER)
+    cell = next(iter(columns.get(order, ())), "")
+    if not (isinstance(cell, QTime) or _CLOCK.fullmatch(str(cell).strip())):
+        return order, ""
+    date = named(list(columns), ("date", "fecha", "datum"))
+    return (date, order) if date else ("", "")
+
+
+def _likely_time(columns: Columns, varying: Sequence[str]) -> str:
+    """Dates tell surveys apart only if they fall in several years."""
+    name = named(varying, _TIME)
+    if _letters(name) not in ("date", "fecha"):
+        return name
+    years = {year for cell in columns[name] for year in re.findall(r"(?:19|20)\d\d", str(cell))[:1]}
+    return name if len(years) > 1 else ""
+
+
+def as_numbers(cells: Sequence[Any]) -> list[float]:
+    """A file that is dragged in has only text fields."""
+    numbers = []
+    for cell in cells:
+        with suppress(TypeError, ValueError):
+            numbers.append(float(cell.replace(",", ".") if isinstance(cell, str) else cell))
+    return numbers
+
+
+def _varies(cells: Sequence[Any]) -> bool:
+    """An empty layer may yet be filled."""
+    return not cells or any(cell != cells[0] for cell in cells)
 
 
 def likely_coordinates(names: Sequence[str]) -> tuple[str, str]:
     """The fields of x and y, or two empty strings."""
-    letters = [re.sub(r"[\W_]", "", name.lower()) for name in names]
+    letters = list(map(_letters, names))
     for axes in _AXES:
         x, y = (
             next((n for n, plain in zip(names, letters) if re.fullmatch(axis, plain)), "")
@@ -58,11 +148,15 @@ def is_longitude(name: str) -> bool:
     return bool(re.search(rf"(?<![a-z])({_AXES[0][0]})(?![a-z])|longitude", name.lower()))
 
 
-def _named(names: Sequence[str], words: Sequence[str]) -> str:
+def named(names: Sequence[str], words: Sequence[str]) -> str:
     """The first name that is one of the words, alone or as in ``Transect_ID``."""
     for word in words:
         for name in names:
-            letters = re.sub(r"[\W_]", "", name.lower())
+            letters = _letters(name)
             if letters.startswith(word) and _FILLERS.fullmatch(letters[len(word) :]):
                 return name
     return ""
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())

@@ -27,6 +27,11 @@ def add_points(form: Form) -> None:
 
 def add_survey(form: Form, field_optional: bool = False) -> None:
     """What ``layers.read_survey`` reads."""
+    add_values(form, field_optional)
+    add_order(form)
+
+
+def add_values(form: Form, field_optional: bool = False) -> None:
     add_points(form)
     form.field(
         "FIELD",
@@ -34,7 +39,6 @@ def add_survey(form: Form, field_optional: bool = False) -> None:
         tr("The field that holds what was measured. Samples with no value are left out."),
         optional=field_optional,
     )
-    add_order(form)
 
 
 def add_pilot(form: Form) -> None:
@@ -123,6 +127,10 @@ def add_check_output(form: Form) -> None:
     form.flag_outputs(CHECK_PASSED=tr("The result passed its check against the samples"))
 
 
+def add_summary_output(form: Form) -> None:
+    form.text_outputs(SUMMARY=tr("The answer in sentences, a line for each"))
+
+
 def add_model_file(form: Form, help: str, optional: bool = True) -> None:
     label = tr("Model file")
     form.add(
@@ -177,7 +185,7 @@ def add_map(form: Form) -> None:
     add_covariate_sources(form)
 
 
-def add_covariate_sources(form: Form) -> None:
+def add_covariate_sources(form: Form, may_hold: bool = True) -> None:
     form.add(
         QgsProcessingParameterMultipleLayers(
             "COVARIATE_RASTERS",
@@ -200,6 +208,8 @@ def add_covariate_sources(form: Form) -> None:
         ["point"],
         optional=True,
     )
+    if not may_hold:
+        return
     form.text(
         "HELD_COVARIATES",
         tr("Covariates held at a value"),

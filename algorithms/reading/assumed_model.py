@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from ...transectstats import Covariance, Model, Trend, load_model
 from ...transectstats.design.from_pilot import Template, template_of
 from ...transectstats.design.outlook import Outlook
@@ -15,7 +13,7 @@ from ...transectstats.wording import number
 from ...ui.translation import tr
 from ..job import Job
 from .frame import Frame
-from .groups import read_groups
+from .groups import read_last_survey
 from .layers import read_survey
 from .models import hurdle_survey
 
@@ -48,12 +46,9 @@ def read_pilot(job: Job, frame: Frame) -> Template | None:
         return None
     if not job.given("FIELD"):
         raise job.missing("FIELD")
-    if not job.given("TIME_FIELD"):
-        return template_of(read_survey(job, frame=frame, effort=_EFFORT).survey, job.check)
-    groups = read_groups(job, frame, group="TIME_FIELD", effort=_EFFORT)[0]
-    codes = groups.group.codes
-    job.info(f"The pilot is the survey of {groups.group.labels[-1]}.")
-    return template_of(groups.survey.take(np.flatnonzero(codes == codes.max())), job.check)
+    if job.given("TIME_FIELD"):
+        return template_of(read_last_survey(job, frame, effort=_EFFORT), job.check)
+    return template_of(read_survey(job, frame=frame, effort=_EFFORT).survey, job.check)
 
 
 def read_assumed(job: Job, pilot: Template | None = None) -> Assumed | None:

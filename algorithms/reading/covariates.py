@@ -113,11 +113,12 @@ class Covariates:
         if len(layers) != len(names):
             names = [name for name in names if name not in self._levels or name.casefold() in named]
         if len(layers) != len(names):
+            others = ("COVARIATE_GRID", "HELD_COVARIATES")
+            labels = [job.label(x) for x in others if job.algorithm.parameterDefinition(x)]
             raise TransectaError(
                 f"The model needs {len(names)} covariate raster(s) and {len(layers)} were given. "
                 f"Give {job.label('COVARIATE_RASTERS')} one for each of: "
-                f"{', '.join(names) or 'none'}. Or use {job.label('COVARIATE_GRID')} or "
-                f"{job.label('HELD_COVARIATES')}."
+                f"{', '.join(names) or 'none'}. Or use {' or '.join(labels)}."
             )
         if all(name.casefold() in named for name in names):
             layers = [named[name.casefold()] for name in names]

@@ -59,6 +59,14 @@ def save_as(button, path):
     click(button)
 
 
+def turn_to(dock, tab):
+    bar = dock.tabs.tabBar()
+    QTest.mouseClick(
+        bar, Qt.MouseButton.LeftButton, pos=bar.tabRect(dock.tabs.indexOf(tab)).center()
+    )
+    return tab
+
+
 def choose(box, label):
     """Step to an entry of a list with the arrow keys."""
     steps = box.findText(label) - box.currentIndex()

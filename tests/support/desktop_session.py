@@ -1,11 +1,7 @@
 """Runs inside the QGIS application for ``test_application.py``, and notes what it sees."""
 
-import faulthandler
 import gc
-import json
-import os
 import sys
-import traceback
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -15,62 +11,28 @@ from qgis.core import (
     QgsMapLayer,
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
-    QgsProject,
 )
-from qgis.gui import QgsProcessingAlgorithmDialogBase, QgsRubberBand
-from qgis.PyQt.QtCore import QThreadPool, QTimer
+from qgis.gui import QgsRubberBand
+from qgis.PyQt.QtCore import QThreadPool, QTimer, QUrl
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAction, QDialogButtonBox, QDockWidget
+from qgis.PyQt.QtWidgets import QAction, QDialogButtonBox
 
-from support.desktop import answer, click, fit, save_as, tasks_are_over, wait_until
+from support.desktop import answer, click, fit, tasks_are_over, wait_until
+from support.inside import (
+    entries,
+    explorer,
+    iface,
+    open_dialog,
+    project,
+    run_dialog,
+    toolbar_buttons,
+)
 
-iface, project = qgis.utils.iface, QgsProject.instance()
 registry = QgsApplication.processingRegistry()
-
-
-def entries():
-    menus = [
-        action.menu() for action in iface.pluginMenu().actions() if "Transecta" in action.text()
-    ]
-    return {action.text(): action for menu in menus for action in menu.actions()}
-
-
-def toolbar_buttons():
-    buttons = map(iface.pluginToolBar().widgetForAction, iface.pluginToolBar().actions())
-    return [button for button in buttons if button.text() == "Survey explorer"]
-
-
-def explorer():
-    return iface.mainWindow().findChild(QDockWidget, "TransectaExplorer")
-
-
-def open_dialog():
-    gc.collect()  # a dialog that nothing keeps would now have a dead Run button
-    dialogs = iface.mainWindow().findChildren(QgsProcessingAlgorithmDialogBase)
-    (dialog,) = (dialog for dialog in dialogs if dialog.isVisible())
-    return dialog
-
-
-def run_dialog(**more):
-    dialog = open_dialog()
-    dialog.setParameters(more)
-    click(dialog.buttonBox().button(QDialogButtonBox.StandardButton.Ok))
-    wait_until(dialog.wasExecuted)
-    results = dialog.results()
-    dialog.close()
-    return results
 
 
 def renderers():
     return {layer.name(): layer.renderer().type() for layer in project.mapLayers().values()}
-
-
-def start(seen):
-    qgis.utils.updateAvailablePlugins()
-    for plugin in ("processing", "transecta"):
-        before = set(sys.modules)
-        assert qgis.utils.loadPlugin(plugin) and qgis.utils.startPlugin(plugin)
-    seen["imported"] = sorted(set(sys.modules) - before)
 
 
 def lack_scipy(seen):
@@ -92,28 +54,26 @@ def explore(seen):
     iface.activeLayer().setSubsetString("transect <= 8")
     toolbar_buttons()[0].click()
     dock = explorer()
+    dock.tabs.setCurrentWidget(dock.model_tab)
     seen["sentence"] = fit(dock.model_tab)
     click(dock.model_tab.map_button)
     seen["mapped_samples"] = run_dialog(CELL_SIZE=20, OUTPUT_REPORT=None)["N"]
 
-    dock.tabs.setCurrentIndex(1)
-    answer(dock.design_tab, "would carry")
-    click(dock.design_tab.layout_button)
+    dock.tabs.setCurrentWidget(dock.plan_tab)
+    answer(dock.plan_tab, "will give")
+    click(dock.plan_tab.more_button)
+    dialog = open_dialog()
+    assert dialog.buttonBox().button(QDialogButtonBox.StandardButton.Help).isVisible()
+    page = Path(QUrl(dialog.algorithm().helpUrl()).toLocalFile())
+    seen["help"] = page.read_text(encoding="utf-8")
     seen["stations"] = run_dialog(PATTERN="systematic_parallel", OUTPUT_REPORT=None)["N"]
     seen["layers"] = renderers()
-
-    dock.setUserVisible(True)
-    save_as(dock.design_tab.pack_button, os.path.abspath("next season"))
-    seen["waypoints"] = run_dialog(OUTPUT_PDF=None)["N"]
-    project.removeMapLayer(project.mapLayersByName("Stations")[0])
-    seen["can_still_pack"] = dock.design_tab.pack_button.isEnabled()
 
 
 def analyse(seen):
     iface.setActiveLayer(*project.mapLayersByName("Kelp survey (simulated)"))
     entries()["Analyse a survey…"].trigger()
-    skipped = {"ess:Sample size report": None, "crossvalidate:Validation report": None}
-    run_dialog(**skipped)
+    run_dialog(**{"analyse:Report": None})
     seen["workflow_layers"] = renderers()
     entries()["Plan the next survey…"].trigger()
     seen["second_workflow"] = open_dialog().algorithm().displayName()
@@ -196,8 +156,9 @@ def cancel_and_rerun(seen):
 
 def unload(seen):
     dock = explorer()
-    dock.design_tab.transects.setValue(30)
-    wait_until(lambda: dock.design_tab.worker.is_busy)
+    dock.setUserVisible(True)
+    dock.plan_tab.choices.spacing.setValue(12)
+    wait_until(lambda: dock.plan_tab.worker.is_busy)
     assert qgis.utils.unloadPlugin("transecta")
     wait_until(tasks_are_over)
     items = iface.mapCanvas().scene().items()
@@ -209,29 +170,3 @@ def unload(seen):
         *(action for action in actions if action.text() == "Load the example survey"),
         *(item for item in items if isinstance(item, QgsRubberBand) and item.numberOfVertices()),
     ]
-
-
-def main():
-    faulthandler.dump_traceback_later(300, exit=True, file=1)  # an open message box would hang
-    seen = {"errors": []}
-
-    def note(kind, error, trace, *message, **options):
-        seen["errors"].append("".join(traceback.format_exception(kind, error, trace)))
-
-    sys.excepthook = qgis.utils.showException = note  # QGIS's own would wait for a click
-    try:
-        for step in (
-            start,
-            lack_scipy,
-            explore,
-            analyse,
-            close_in_mid_run,
-            cancel_and_rerun,
-            unload,
-        ):
-            step(seen)
-    except Exception:
-        seen["errors"].append(traceback.format_exc())
-    with open("seen.json", "w", encoding="utf-8") as file:
-        json.dump(seen, file, default=repr)
-    os._exit(0)

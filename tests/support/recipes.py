@@ -28,7 +28,16 @@ HURDLE = ["hurdlefit", "hurdlecompare"]
 MEASURED = [*FITTING, "variogram", "correlationtest", *HURDLE]  # read values at points
 ORDERED = [*FITTING, "variogram", *HURDLE, "evaluatedesign", "fieldpack"]
 POINTS = [*MEASURED, "evaluatedesign", "fieldpack"]
-AREAS = ["krige", "areamean", "compare", "layout", "evaluatedesign", "hexagons", "hurdlepredict"]
+AREAS = [
+    "analyse",
+    "krige",
+    "areamean",
+    "compare",
+    "layout",
+    "evaluatedesign",
+    "hexagons",
+    "hurdlepredict",
+]
 MAPS = ["krige", "evaluatedesign", "hurdlepredict"]
 RECORDS = ["preparesamples", "segments", "tapesamples"]
 ALL = sorted({*POINTS, *AREAS, *RECORDS, "definemodel", "latticeess", "compare", "power"})
@@ -112,6 +121,7 @@ def parameters(name, scene):
         areas = {"MASK": scene.area(), "AREA": scene.area()}
         return {"MODEL": model, **areas, "CELL_SIZE": 5, "DRAWS": 100}
     return {
+        "analyse": {**values, **order, "AREA": scene.area(), "UNIT": "per_m2", "CELL_SIZE": 5},
         "areamean": {**values, **order, "AREA": scene.area(), "SAMPLE_AREA": 1},
         "compare": {**values, **order, "GROUP_FIELD": "turn", "AREA": scene.area(), "CELL_SIZE": 5},
         "correlationtest": {**values, "PREDICTORS": ["w"]},
@@ -165,6 +175,7 @@ def attempt(name, scene, log=None, given=None, **changes):
 
 
 _ANSWERS = {
+    "analyse": "CV",
     "areamean": "MEAN_SE",
     "compare": "P_VALUE",
     "crossvalidate": "RMSE",

@@ -42,11 +42,11 @@ def dock(canvas):
     """The explorer on screen. ``dock.opened`` lists the dialogs that it asked for."""
     from qgis.PyQt import sip
     from support.desktop import tasks_are_over, wait_until
-    from transecta.plugin.readers import read_region, read_survey
+    from transecta.plugin.readers import READERS
     from transecta.ui.explorer.dock import ExplorerDock
 
     opened = []
-    dock = ExplorerDock(canvas, read_survey, read_region, lambda *call: opened.append(call))
+    dock = ExplorerDock(canvas, READERS, lambda *call: opened.append(call))
     dock.opened = opened
     dock.resize(440, 700)
     dock.show()

@@ -1,60 +1,14 @@
 """The ZIP in the QGIS application itself, from a clean profile to the plugin's unloading."""
 
-import json
-import os
-import shutil
-import subprocess
-import zipfile
-from pathlib import Path
-
 import pytest
+from support.application import in_the_desktop
 from support.recipes import ALL
-
-from scripts.package import build
-
-# Keeps QGIS off the network. The news feed's key changed in 3.30.
-_SETTINGS = r"""
-[core]
-NewsFeed\httpsfeedqgisorg\disabled=true
-httpsfeedqgisorg\disabled=true
-[plugins]
-automatically-check-for-updates=false
-"""
-_START = """
-from qgis.PyQt.QtCore import QTimer
-from support.desktop_session import main
-QTimer.singleShot(0, main)
-"""
 
 
 @pytest.fixture(scope="module")
 def seen(tmp_path_factory):
-    folder, program = tmp_path_factory.mktemp("desktop"), shutil.which("qgis")
-    profile = folder / "profiles" / "default"
-    (profile / "QGIS").mkdir(parents=True)
-    (profile / "QGIS" / "QGIS3.ini").write_text(_SETTINGS)
-    (folder / "start.py").write_text(_START)
-    build(folder / "transecta.zip")
-    with zipfile.ZipFile(folder / "transecta.zip") as plugin:
-        plugin.extractall(profile / "python" / "plugins")
-    environment = {
-        **os.environ,
-        # QGIS takes its library from the first python3 on PATH, which must be its own.
-        "PATH": f"{Path(program).parent}{os.pathsep}{os.environ['PATH']}",
-        "PYTHONPATH": os.pathsep.join(map(str, list(Path(__file__).resolve().parents)[1:3])),
-        "QT_QPA_PLATFORM": "xcb",
-    }
-    environment.pop("QGIS_CUSTOM_CONFIG_PATH", None)
-    quiet = ("--nologo", "--noversioncheck", "--noplugins")
-    session = ("--profiles-path", folder, "--code", folder / "start.py")
-    command = ["xvfb-run", "--auto-servernum", program, *quiet, *session]
-    done = subprocess.run(
-        command, env=environment, cwd=folder, capture_output=True, text=True, timeout=600
-    )
-    assert done.returncode == 0, done.stdout
-    seen = json.loads((folder / "seen.json").read_text(encoding="utf-8"))
-    assert not seen["errors"], "\n".join(seen["errors"])
-    return {**seen, "folder": folder}
+    steps = "lack_scipy explore analyse close_in_mid_run cancel_and_rerun unload"
+    return in_the_desktop(tmp_path_factory.mktemp("desktop"), "desktop_session", steps.split())
 
 
 def test_starting_imports_neither_the_dock_nor_a_numerical_package(seen):
@@ -79,16 +33,13 @@ def test_the_dock_fills_in_dialogs_that_run_and_load_styled_layers(seen):
     assert {"Transects", "Stations"} < set(seen["layers"])
 
 
-def test_the_field_pack_is_of_the_layout_just_made(seen):
-    assert seen["waypoints"] == seen["stations"]
-    assert (seen["folder"] / "next season.gpx").read_text().count("<wpt ") == seen["stations"]
-    assert (seen["folder"] / "next season_sheet.csv").exists()
-    assert not seen["can_still_pack"]
-
-
 def test_the_menu_opens_the_models_whose_outputs_are_styled_too(seen):
     assert seen["second_workflow"] == "Plan the next survey"
-    assert seen["workflow_layers"]["Residuals (density)"] == "graduatedSymbol"
+    assert seen["workflow_layers"]["Map (density)"] == "singlebandpseudocolor"
+
+
+def test_a_dialogs_help_button_leads_to_its_page_on_this_computer(seen):
+    assert "transecta:layout" in seen["help"] and "TARGET_CV" in seen["help"]
 
 
 def test_unloading_at_work_leaves_nothing_behind(seen):

@@ -12,7 +12,7 @@ from ..survey import Survey
 from ..trend import TrendBasis
 from ..wording import number
 
-_MANY_ZEROS = 0.4
+MANY_ZEROS = 0.4
 _OUTLYING = 7.0  # standard deviations of the other values
 _TOLERATED_MEAN_RATIO = 1.5
 _TOLERATED_VARIANCE_RATIO = 4.0
@@ -94,7 +94,7 @@ def value_warnings(model: Model, survey: Survey) -> list[str]:
 
 def zero_warnings(values: np.ndarray) -> list[str]:
     zeros = float(np.mean(values == 0))
-    if zeros < _MANY_ZEROS or values.min() < 0:
+    if zeros < MANY_ZEROS or values.min() < 0:
         return []
     return [
         f"{zeros:.0%} of the values are zeros. Totals hold, but a map's standard errors are only a "

@@ -190,9 +190,11 @@ class _Tally:
                 "them out: extend the covariates if they should count."
             )
         if self._unsurveyed > _NOTABLE_SHARE * cells:
+            remedy = "Give a mask of the habitat or of the survey area."
+            remedy = "Clip the area, unless that ground is like the rest." if masked else remedy
             yield (
                 f"{self._unsurveyed / cells:.0%} of the mapped area was not surveyed, yet counts "
-                "in the totals. Give a mask of the habitat or of the survey area."
+                f"in the totals. {remedy}"
             )
         for name, (low, high) in self._sampled.items():
             share = self._novel_density[name] / max(self.means.sum(), 1e-300)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +18,8 @@ MOST_PERIODS = 100
 _YEAR_MONTH = re.compile(r"((?:18|19|20)\d\d)(?:[-/_ ](0?[1-9]|1[0-2])|(0[1-9]|1[0-2]))")
 _MONTH_YEAR = re.compile(r"(0?[1-9]|1[0-2])[-/_ ]((?:18|19|20)\d\d)")
 _SECONDS_A_DAY = 86400
+_HAS_A_DAY = re.compile(r"\d+\W\w+\W\d+|^\d{8}$")
+_FEWEST_DATES, _CELLS, _A_PART = 3, 30, 0.5
 
 
 @dataclass(frozen=True)
@@ -84,6 +87,29 @@ class Timeline:
         unit = "year" if is_year else "time unit" if self._unit == "unit" else self._unit
         words = f"one {unit}" if step == 1 else f"{number(step)} {unit}s"
         return Periods(labels, tuple(((times - times[0]) / step).tolist()), words), period, []
+
+
+def as_surveys(column: Any, xy: np.ndarray) -> Any:
+    """The column itself; or its years, if it has dates that each reach a part of the ground."""
+    codes, labels = label_codes([None if is_missing(cell) else cell for cell in column])
+    dated = [label for label in labels if label]
+    if len(dated) < _FEWEST_DATES or not all(map(_HAS_A_DAY.search, dated)):
+        return column
+    keys = order_keys([label or None for label in labels])
+    known = np.isfinite(keys.keys) & keys.is_time
+    seconds = np.where(known, keys.keys, 0).astype(np.int64).astype("datetime64[s]")
+    years = np.where(known, seconds.astype("datetime64[Y]").astype(np.int64) + 1970, -1)
+    placed = np.isfinite(xy).all(axis=1) & known[codes]
+    if len(set(years[codes[placed]].tolist())) < 2:
+        return column
+    offsets = xy[placed] - xy[placed].min(axis=0)
+    cells = np.floor(_CELLS * offsets / (offsets.max() or 1)) @ [_CELLS + 1, 1]
+    date, cell = np.unique([codes[placed], cells], axis=1).astype(int)
+    of_year = Counter(np.unique([years[date], cell], axis=1)[0].tolist())
+    shares = [count / of_year[years[day]] for day, count in Counter(date.tolist()).items()]
+    if np.median(shares) > _A_PART:
+        return column
+    return [year if year > 0 else None for year in years[codes].tolist()]
 
 
 def _month(label: str) -> int | None:

@@ -32,7 +32,7 @@ def _length_unit(model: HurdleModel) -> tuple[float, str]:
     return (1000.0, "km") if np.ptp(model.data.xy, axis=0).max() > 5000 else (1.0, "m")
 
 
-def _mark_periods(axes: Any, periods: Periods) -> None:
+def mark_periods(axes: Any, periods: Periods) -> None:
     stride = math.ceil(len(periods) / _MOST_TICKS)
     axes.set_xticks(periods.steps[::stride])
     labels = [literal(label[:16]) for label in periods.labels[::stride]]
@@ -48,7 +48,7 @@ def draw_curves(figure: Figure, model: HurdleModel, curves: Sequence[Curve]) -> 
         axes.plot(curve.at, curve.mean, "-" if curve.name else "o-", color=colour)
         axes.set(title=curve.part.capitalize(), ylabel=_SCALES[curve.part])
         if not curve.name:
-            _mark_periods(axes, model.data.periods)
+            mark_periods(axes, model.data.periods)
             continue
         seen = np.array(model.fitted.covariates[curve.name])[model.family.rows(curve.part)]
         floor = np.full(len(seen), 0.02)
@@ -133,7 +133,7 @@ def draw_totals(figure: Figure, model: HurdleModel, result: HurdleMaps, label: s
     axes.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncol=2)
     axes.set(ylim=(0, None), ylabel=literal(label))
     axes.yaxis.set_major_formatter(lambda value, _: number(value))
-    _mark_periods(axes, model.data.periods)
+    mark_periods(axes, model.data.periods)
 
 
 def panel_layout(preview: np.ndarray) -> tuple[int, int, float]:
@@ -146,7 +146,12 @@ def panel_layout(preview: np.ndarray) -> tuple[int, int, float]:
 
 
 def draw_panels(
-    figure: Figure, preview: np.ndarray, periods: Periods, label: str, colours: str
+    figure: Figure,
+    preview: np.ndarray,
+    periods: Periods,
+    label: str,
+    colours: str,
+    is_patchy: bool = True,
 ) -> None:
     """A map for each period, or for an even choice of them, on one colour scale."""
     from matplotlib.colors import PowerNorm
@@ -158,6 +163,8 @@ def draw_panels(
     top = float(np.quantile(finite, 0.995)) if finite.size else 1.0
     is_chance = label == CHANCE
     norm = PowerNorm(1, 0, 1) if is_chance else PowerNorm(0.5, 0, top)
+    if not is_patchy:
+        norm = PowerNorm(1, float(finite.min()) if finite.size else 0.0, top)
     for axes in panels:
         axes.set_axis_off()
     for axes, period in zip(panels, shown):
@@ -165,4 +172,6 @@ def draw_panels(
         if len(periods) > 1:
             axes.set_title(literal(periods.labels[period][:24]), fontsize="medium")
     extend = "neither" if is_chance else "max"
-    figure.colorbar(image, ax=list(panels), label=literal(label), shrink=0.7, extend=extend)
+    figure.colorbar(
+        image, ax=list(panels), label=literal(label), shrink=0.7, extend=extend, panchor=(0.5, 0.5)
+    )

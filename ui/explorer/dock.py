@@ -1,107 +1,137 @@
-"""The dock that holds the two tabs."""
+"""The dock: one path from records to next year's plan."""
 
 from __future__ import annotations
 
+import json
 from typing import Any, Callable
 
 from qgis.core import QgsMapLayer, QgsProject
-from qgis.gui import QgsDockWidget, QgsMapCanvas, QgsScrollArea
-from qgis.PyQt.QtWidgets import QFrame, QTabWidget, QWidget
+from qgis.gui import QgsDockWidget, QgsMapCanvas
+from qgis.PyQt.QtWidgets import QTabWidget
 
-from ..dialogs import ask_for_file
 from ..translation import tr
-from .analysis import model_file
-from .design_tab import DesignTab
+from .change_tab import ChangeTab
+from .estimate_tab import EstimateTab
+from .layer_box import LayerBox
 from .model_tab import ModelTab
-from .worker import Reader
+from .plan_tab import PlanTab
+from .readers import Readers
+from .samples_tab import SamplesTab
+from .shelf import Shelf
+from .tab import Tab
+
+_SCOPE = "transecta"  # of the project's entries
 
 
 class ExplorerDock(QgsDockWidget):
-    """The readers come from outside, since ``ui`` may not import ``algorithms``."""
-
     def __init__(
-        self,
-        canvas: QgsMapCanvas,
-        read_survey: Reader,
-        read_region: Reader,
-        open_dialog: Callable[..., None],
+        self, canvas: QgsMapCanvas, readers: Readers, open_dialog: Callable[..., None]
     ) -> None:
         super().__init__(tr("Survey explorer"))
         self.setObjectName("TransectaExplorer")
-        self._open_dialog = open_dialog
-        self._laid_out: dict[str, Any] = {}
-        self.model_tab, self.design_tab = ModelTab(read_survey), DesignTab(read_region, canvas)
-        self.tabs = QTabWidget()
-        self.tabs.addTab(_scrolling(self.model_tab), tr("Model"))
-        self.tabs.addTab(_scrolling(self.design_tab), tr("Design"))
+        self._open_dialog, self.shelf = open_dialog, Shelf(self)
+        self.samples_tab = samples = SamplesTab(self.shelf, open_dialog)
+        self.estimate_tab = EstimateTab(samples, self.shelf, readers.first_look)
+        self.change_tab = ChangeTab(samples, self.shelf)
+        self.model_tab = ModelTab(samples, readers.survey)
+        self.plan_tab = PlanTab(samples, self.model_tab, self.shelf, readers.plan, canvas)
+        self.tabs, self._tabs = QTabWidget(), dict[str, Tab]()
+        for name, tab, label in (
+            ("samples", samples, tr("Samples")),
+            ("estimate", self.estimate_tab, tr("Estimate")),
+            ("change", self.change_tab, tr("Change")),
+            ("plan", self.plan_tab, tr("Plan")),
+            ("model", self.model_tab, tr("Model")),
+        ):
+            self._tabs[name] = tab
+            self.tabs.addTab(tab, label)
         self.setWidget(self.tabs)
-        self.model_tab.survey_read.connect(self.design_tab.suggest)
-        self.model_tab.model_changed.connect(self._pass_model)
+        self._fresh = {name: tab.state() for name, tab in self._tabs.items() if tab is not samples}
+
+        samples.estimate_button.clicked.connect(self._estimate)
+        self.estimate_tab.estimated.connect(self._plan_on_the_same_ground)
         self.model_tab.map_button.clicked.connect(self._open_krige)
-        self.design_tab.layout_button.clicked.connect(self._open_layout)
-        self.design_tab.pack_button.clicked.connect(self._open_field_pack)
-        QgsProject.instance().layersRemoved.connect(self._check_layout)
+        self.plan_tab.more_button.clicked.connect(self._open_layout)
+        self.shelf.moving.connect(self._let_go)
+        self.shelf.moved.connect(self._listen_again)
+        project = QgsProject.instance()
+        self._links: tuple[tuple[Any, Callable[..., None]], ...] = (
+            (project.writeProject, self._write),
+            (project.projectSaved, self._keep_with_project),
+            (project.readProject, self._restore_after_reading),
+            (project.cleared, self._start_afresh),
+        )
+        for signal, slot in self._links:
+            signal.connect(slot)
 
     def explore(self, layer: QgsMapLayer | None) -> None:
-        """Turn to this layer, if it holds points."""
-        box = self.model_tab.picker.layer
-        if layer is not None and layer in map(box.layer, range(box.count())):
-            box.setLayer(layer)
+        """Turn to this layer, if it can hold records."""
+        if layer in self.samples_tab.layer.layers():
+            self.samples_tab.layer.setLayer(layer)
+
+    def restore(self) -> bool:
+        """Take up what the project holds. Says whether it held anything."""
+        try:
+            state = json.loads(QgsProject.instance().readEntry(_SCOPE, "explorer")[0])
+        except ValueError:
+            return False
+        for name, tab in self._tabs.items():
+            tab.restore(state.get(name, {}))
+        self.tabs.setCurrentIndex(state.get("tab", 0))
+        return True
 
     def shut_down(self) -> None:
         """Leave no thread at work and nothing on the canvas."""
         self.hide()
-        self.model_tab.worker.stop()
-        self.design_tab.worker.stop()
+        for tab in self._tabs.values():
+            tab.worker.stop()
+        for signal, slot in self._links:
+            signal.disconnect(slot)
+        self._links = ()
 
-    def _pass_model(self) -> None:
-        self.design_tab.set_model(self.model_tab.model)
+    def _write(self) -> None:
+        state: dict[str, Any] = {name: tab.state() for name, tab in self._tabs.items()}
+        project = QgsProject.instance()
+        project.writeEntry(
+            _SCOPE, "explorer", json.dumps({**state, "tab": self.tabs.currentIndex()})
+        )
+        project.writeEntry(_SCOPE, "open", int(self.isUserVisible()))
 
-    def _with_model(self, parameters: dict[str, Any]) -> dict[str, Any]:
-        model = self.model_tab.model
-        return {**parameters, "MODEL": model and model_file(model)}
+    def _keep_with_project(self) -> None:
+        """Temporary files would be gone when the project is next opened."""
+        if self.shelf.keep(may_ask=False):
+            QgsProject.instance().write()
+
+    def _restore_after_reading(self) -> None:
+        self.restore()
+
+    def _start_afresh(self) -> None:
+        self.shelf.forget()
+        for name, tab in self._tabs.items():
+            tab.restore(self._fresh.get(name, {}))
+
+    def _let_go(self, layer_ids: list[str]) -> None:
+        for tab in self._tabs.values():
+            tab.worker.release(layer_ids, is_told=True)
+        for box in self.findChildren(LayerBox):  # the same data in another file are no change
+            box.blockSignals(True)
+
+    def _listen_again(self) -> None:
+        for box in self.findChildren(LayerBox):
+            box.blockSignals(False)
+
+    def _estimate(self) -> None:
+        self.tabs.setCurrentWidget(self.estimate_tab)
+        self.estimate_tab.start()
+
+    def _plan_on_the_same_ground(self) -> None:
+        if self.samples_tab.area.currentLayer() is None:
+            self.plan_tab.choices.area.setLayer(self.estimate_tab.totals_layer())
 
     def _open_krige(self) -> None:
-        self._open_dialog("transecta:krige", self._with_model(self.model_tab.parameters()))
+        given = {**self.samples_tab.survey(), "MASK": self.samples_tab.area.currentLayer()}
+        self._open_dialog("transecta:krige", {**given, "MODEL": self.model_tab.model_path()})
 
     def _open_layout(self) -> None:
-        self.design_tab.on_map.setChecked(False)  # it would cover the real layout
-        parameters = self._with_model(self.design_tab.parameters())
-        self._open_dialog("transecta:layout", parameters, self._keep_layout)
-
-    def _keep_layout(self, succeeded: bool, results: dict[str, Any]) -> None:
-        if succeeded:
-            self._laid_out = results
-            self.design_tab.pack_button.setEnabled(bool(results.get("OUTPUT_STATIONS")))
-
-    def _check_layout(self, removed: list[str]) -> None:
-        if self._laid_out.get("OUTPUT_STATIONS") in removed:
-            self._keep_layout(True, {})
-
-    def _open_field_pack(self) -> None:
-        """A name comes first, since the dialog's own files would be temporary."""
-        maps = ask_for_file(self, tr("Name the field pack"), tr("PDF files"), "pdf")
-        if maps is None:
-            return
-        area = self.design_tab.area.currentLayer()
-        parameters = {
-            "INPUT": self._laid_out["OUTPUT_STATIONS"],
-            "LINES": self._laid_out.get("OUTPUT"),
-            "BACKGROUND": None if area is None else [area.id()],
-            "TITLE": maps.stem,
-            "OUTPUT_PDF": str(maps),
-            "OUTPUT_GPX": str(maps.with_suffix(".gpx")),
-            "OUTPUT_SHEET": str(maps.with_name(f"{maps.stem}_sheet.csv")),
-        }
-        self._open_dialog("transecta:fieldpack", parameters)
-
-
-def _scrolling(tab: QWidget) -> QgsScrollArea:
-    area = QgsScrollArea()
-    area.setFrameShape(QFrame.Shape.NoFrame)
-    area.setWidgetResizable(True)
-    area.setWidget(tab)
-    area.setMinimumWidth(
-        tab.minimumSizeHint().width() + area.verticalScrollBar().sizeHint().width()
-    )
-    return area
+        self.plan_tab.overlay.clear()  # it would cover the new layout
+        self._open_dialog("transecta:layout", self.plan_tab.choices.parameters())

@@ -3,88 +3,90 @@
 from __future__ import annotations
 
 from functools import partial
+from pathlib import Path
 from typing import Any
 
+from qgis.core import QgsProcessingUtils, QgsProject
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtGui import QShowEvent
-from qgis.PyQt.QtWidgets import (
-    QGridLayout,
-    QHBoxLayout,
-    QMessageBox,
-    QPushButton,
-    QVBoxLayout,
-    QWidget,
-)
+from qgis.PyQt.QtWidgets import QGridLayout, QMessageBox, QPushButton
 
-from ...transectstats import Model, Survey, choices, save_model
+from ...transectstats import FitOptions, Model, choices, load_model, save_model
 from ...transectstats.errors import TransectaError, as_refusals
 from ...transectstats.ess import sites_ess
+from ...transectstats.io.jsonfile import kind_of
 from ...transectstats.wording import sample_count
 from ..dialogs import ask_for_file
 from ..translation import tr
-from .analysis import Explored, Fitted, explore_layer, fit_layer
 from .charts import SurveyCharts
 from .editor import CovarianceEditor
-from .picker import SurveyPicker
-from .status import Activity, Answer
+from .modelling import Explored, Fitted, assess, explore_layer, fit_survey, model_file
+from .samples_tab import SamplesTab
+from .tab import Tab
 from .widgets import add_labelled, choice_box, soon
-from .worker import Reader, Run, Worker
+from .worker import Reader, Run
 
 
-class ModelTab(QWidget):
-    """``model`` is the fit with any edits, and is None whenever it would not match the boxes."""
+class ModelTab(Tab):
+    """``model`` is the fit with any edits, and is None whenever it would not match the boxes.
+
+    A model that was loaded outlasts any change of samples, and is set against each.
+    """
 
     model_changed = pyqtSignal()
-    survey_read = pyqtSignal(Survey, float)
 
-    def __init__(self, read_survey: Reader) -> None:
+    def __init__(self, samples: SamplesTab, read_survey: Reader) -> None:
         super().__init__()
-        self._read_survey = read_survey
+        self._samples, self._read_survey = samples, read_survey
         self._explored: Explored | None = None
         self._fitted: Fitted | None = None
+        self._loaded: Model | None = None
         self.model: Model | None = None
-        self.worker, self._reading = Worker(self), soon(self, self._read)
-        self.picker, self.editor = SurveyPicker(), CovarianceEditor()
+        self.file = ""  # of a hurdle model, which only plans can use
+        self._reading = soon(self, self._read)
+        self.editor, self.charts = CovarianceEditor(), SurveyCharts()
         self.transform = choice_box(choices.TRANSFORMS)
         self.kernel = choice_box(choices.FIT_KERNELS)
-        self.answer, self.charts = Answer(), SurveyCharts()
-        self.activity = Activity(self.worker)
-        self.fit_button = QPushButton(tr("Fit"))
-        self.save_button = QPushButton(tr("Save model…"))
-        self.map_button = QPushButton(tr("Make a map…"))
-        self._arrange()
+        self.boxes = {"transform": self.transform, "kernel": self.kernel}
+        self.fit_button, self.load_button = QPushButton(tr("Fit")), QPushButton(tr("Load…"))
+        self.save_button, self.map_button = QPushButton(tr("Save…")), QPushButton(tr("Map…"))
+        self.load_button.setToolTip(tr("Open a model file, to look at and to plan with."))
+        self.map_button.setToolTip(tr("Krige the samples with this model."))
+        options = QGridLayout()
+        skewed = tr("Maps and totals need none. log or boxcox models relative differences.")
+        add_labelled(options, tr("Transform"), self.transform, skewed)
+        add_labelled(options, tr("Kernel"), self.kernel, tr("How correlation falls with distance."))
+        self.page.addLayout(options)
+        self.page.addWidget(self.answer)
+        self.page.addWidget(self.charts, 1)
+        self.page.addWidget(self.editor)
+        self.add_buttons(self.fit_button, self.load_button, self.save_button, self.map_button)
 
-        self.picker.changed.connect(self._forget_survey)
+        samples.survey_changed.connect(self._forget_survey)
         self.transform.currentIndexChanged.connect(self._forget_survey)
         self.kernel.currentIndexChanged.connect(self._change_kernel)
         self.editor.edited.connect(self._apply_edit)
         self.fit_button.clicked.connect(self._fit)
+        self.load_button.clicked.connect(self._load)
         self.save_button.clicked.connect(self._save)
-        self.worker.refused.connect(self._show_refusal)
-        self.worker.cancelled.connect(self._show_cancelled)
         self._forget_survey()
 
-    def _arrange(self) -> None:
-        options: QGridLayout = self.picker.layout()
-        skewed = tr("Maps and totals need none. log or boxcox models relative differences.")
-        add_labelled(options, tr("Transform"), self.transform, skewed)
-        add_labelled(options, tr("Kernel"), self.kernel, tr("How correlation falls with distance."))
-        fitting, uses, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
-        fitting.addWidget(self.fit_button)
-        fitting.addWidget(self.activity, 1)
-        uses.addWidget(self.save_button)
-        uses.addWidget(self.map_button)
-        column.addWidget(self.picker)
-        column.addLayout(fitting)
-        column.addWidget(self.answer)
-        column.addWidget(self.charts, 1)
-        column.addWidget(self.editor)
-        column.addLayout(uses)
+    def model_path(self) -> str:
+        """A file of the model to plan with; empty if there is none."""
+        return self.file or (model_file(self.model) if self.model else "")
 
-    def parameters(self) -> dict[str, Any]:
-        """The survey and the fitting options, as the algorithms take them."""
-        options = {"KERNEL": self.kernel.currentText(), "TRANSFORM": self.transform.currentText()}
-        return {**self.picker.parameters(), **options}
+    def state(self) -> dict[str, Any]:
+        path = self.model_path()
+        return {**super().state(), "model": path and Path(path).read_text(encoding="utf-8")}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        super().restore(state)
+        self._loaded, self.file = None, ""
+        self._forget_survey()
+        if state.get("model"):
+            path = Path(QgsProcessingUtils.generateTempFilename("project_model.json"))
+            path.write_text(state["model"], encoding="utf-8")
+            self._open(path)
 
     def showEvent(self, event: QShowEvent) -> None:
         if self._explored is None and not self.worker.is_busy:
@@ -93,17 +95,17 @@ class ModelTab(QWidget):
     def _forget_survey(self) -> None:
         self._explored = None
         self._forget_fit()
-        self.answer.say(tr("Choose a point layer and the field that holds the measured value."))
+        self.answer.say(tr("Choose a point layer and its value on the Samples tab."))
         self._reading.start()
 
     def _forget_fit(self) -> None:
         self.worker.drop()
         self._fitted = None
         self.editor.clear()
-        self._set_model(None)
+        self._set_model(self._loaded)
 
     def _change_kernel(self) -> None:
-        if self._explored:
+        if self._explored and not self._loaded:
             self._forget_fit()
             self._invite_fit(self._explored)
 
@@ -112,34 +114,41 @@ class ModelTab(QWidget):
         self.charts.draw(shown.summaries if shown else None, model.covariance if model else None)
         self.fit_button.setEnabled(self._explored is not None)
         self.save_button.setEnabled(model is not None)
-        self.map_button.setEnabled(model is not None)
+        self.map_button.setEnabled(bool(model and shown and not self._samples.time.currentField()))
         self.model_changed.emit()
 
     def _read(self) -> None:
-        parameters = self.parameters()
-        if self.isVisible() and parameters["INPUT"] is not None and parameters["FIELD"]:
+        if self.isVisible() and self._samples.is_ready:
             self.answer.say("")
-            work = partial(explore_layer, self._read_survey, parameters["TRANSFORM"])
-            self.worker.start(Run(tr("Reading the survey"), work, self._show_survey, parameters))
+            work = partial(explore_layer, self._read_survey, self.transform.currentText())
+            given = self._samples.survey()
+            self.worker.start(Run(tr("Reading the survey"), work, self._show_survey, given))
 
     def _show_survey(self, explored: Explored) -> None:
         self._explored = explored
-        self._set_model(None)
+        self._set_model(self._loaded)
         self._invite_fit(explored)
-        self.survey_read.emit(explored.survey, explored.spacing)
+        if self._loaded:
+            work = partial(assess, explored.survey, self._loaded)
+            self.answer.fade()
+            self.worker.start(Run(tr("Reading the model"), work, self._show_fit))
 
     def _invite_fit(self, explored: Explored) -> None:
         sentence = tr("Press Fit to learn what these {n:,} samples are worth.")
-        self.answer.say(sentence.format(n=len(explored.survey)), explored.warnings)
+        loaded = tr("A hurdle model is loaded, for the Plan tab.") * bool(self.file)
+        self.answer.say(sentence.format(n=len(explored.survey)), explored.warnings, loaded)
 
     def _fit(self) -> None:
         if self._explored is None:
             self._read()
             return
+        self._loaded, self.file = None, ""
         self._forget_fit()
         self.answer.fade()
-        work = partial(fit_layer, self._explored.survey)
-        self.worker.start(Run(tr("Fitting the model"), work, self._show_fit, self.parameters()))
+        options = FitOptions(self.kernel.currentText(), transform=self.transform.currentText())
+        work = partial(fit_survey, self._explored.survey, options)
+        self.worker.start(Run(tr("Fitting the model"), work, self._show_fit))
+        QgsProject.instance().setDirty(True)
 
     def _show_fit(self, fitted: Fitted) -> None:
         self._fitted = fitted
@@ -159,7 +168,7 @@ class ModelTab(QWidget):
             covariance = self.editor.covariance()
         except TransectaError as error:
             self._set_model(None)
-            self._show_refusal(str(error))
+            self.show_refusal(str(error))
             return
         warnings = [*self._explored.warnings, *fitted.assessment.warnings]
         if covariance == fitted.model.covariance:
@@ -180,12 +189,25 @@ class ModelTab(QWidget):
         self.answer.fade()
         self.worker.start(Run(tr("Working out the sample size"), work, done))
 
-    def _show_refusal(self, message: str) -> None:
-        self.answer.say(tr("There is no answer for these choices."), [message])
-
-    def _show_cancelled(self) -> None:
+    def show_cancelled(self) -> None:
         self.answer.say(tr("Cancelled. Press Fit to start again."))
         self.fit_button.setEnabled(True)
+
+    def _load(self) -> None:
+        if path := ask_for_file(self, tr("Load a model"), tr("Transecta models"), "json", False):
+            self._open(path)
+            QgsProject.instance().setDirty(True)
+
+    def _open(self, path: Path) -> None:
+        try:
+            is_hurdle = kind_of(path) == "hurdle"
+            self._loaded, self.file = (None, str(path)) if is_hurdle else (load_model(path), "")
+        except TransectaError as error:
+            self.show_refusal(str(error))
+            return
+        self._forget_survey()
+        if not self._samples.is_ready:
+            self.answer.say(tr("The model is loaded, and the Plan tab can use it."))
 
     def _save(self) -> None:
         model, title = self.model, tr("Save the model")

@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 from ...transectstats.wording import number
 
 _GRID = QColor(128, 128, 128, 50)
+_DARK_PAGE = "#23272b"
 _CENTRED = Qt.AlignmentFlag.AlignCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -55,8 +56,11 @@ class Plot(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.fillRect(self.rect(), self.palette().base())
-            painter.setPen(self.palette().text().color())
+            # A theme's style sheet sets the colour of text, but may leave that of a page white.
+            ink = self.palette().windowText().color()
+            is_dark = ink.lightness() > 127
+            painter.fillRect(self.rect(), QColor(_DARK_PAGE if is_dark else "white"))
+            painter.setPen(ink)
             top = QRectF(0, 2, self.width(), painter.fontMetrics().height())
             painter.drawText(top, _CENTRED, self.title)
             if self.chart:
@@ -64,11 +68,12 @@ class Plot(QWidget):
                 font.setPointSizeF(0.85 * painter.fontInfo().pointSizeF())
                 painter.setFont(font)
                 free = QRectF(self.rect()).adjusted(2, top.bottom() + 4, -10, -2)
-                _Axes(painter, self.chart, free).paint()
+                _Axes(painter, self.chart, free, is_dark).paint()
 
 
 class _Axes:
-    def __init__(self, painter: QPainter, chart: Chart, free: QRectF) -> None:
+    def __init__(self, painter: QPainter, chart: Chart, free: QRectF, is_dark: bool) -> None:
+        self._brightness = 150 if is_dark else 100
         self._painter, self._chart, self._free = painter, chart, free
         heights = np.concatenate([[-chart.band, chart.band], *(s.y for s in chart.series)])
         self._low, self._high = 1.08 * np.nanmin(heights), 1.08 * np.nanmax(heights) or 1.0
@@ -113,7 +118,7 @@ class _Axes:
         painter.drawText(below, _CENTRED, label)
 
     def _paint_series(self, series: Series) -> None:
-        painter, colour = self._painter, QColor(series.colour)
+        painter, colour = self._painter, QColor(series.colour).lighter(self._brightness)
         rows = np.column_stack(np.broadcast_arrays(series.x, series.y, series.size))
         rows = rows[np.isfinite(series.y)].tolist()
         if series.kind == "line":

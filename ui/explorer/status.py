@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from qgis.PyQt.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QVBoxLayout, QWidget
 
@@ -27,8 +27,9 @@ class Answer(QWidget):
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(self.sentence)
-        column.addWidget(self.advice)
         column.addWidget(self.warnings)
+        column.addWidget(self.advice)
+        self.say("")
 
     def say(self, sentence: str, warnings: Iterable[str] = (), advice: str = "") -> None:
         self.sentence.setText(sentence)
@@ -37,6 +38,11 @@ class Answer(QWidget):
         self.advice.setVisible(bool(advice))
         self.warnings.setText("\n\n".join(dict.fromkeys(warnings)))
         self.warnings.setVisible(bool(self.warnings.text()))
+
+    def said(self) -> list[Any]:
+        """What ``say`` needs to say it again; nothing if it is out of date."""
+        parts = [self.sentence.text(), [self.warnings.text()], self.advice.text()]
+        return parts if self.sentence.isEnabled() else []
 
     def fade(self) -> None:
         """Show that the sentence is out of date."""

@@ -1,10 +1,11 @@
-"""Small parts that both tabs use."""
+"""Small parts that the tabs share."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Callable
 
+from qgis.gui import QgsFieldComboBox
 from qgis.PyQt.QtCore import QLocale, QObject, Qt, QTimer
 from qgis.PyQt.QtGui import QDoubleValidator, QValidator
 from qgis.PyQt.QtWidgets import (
@@ -47,6 +48,8 @@ class NumberBox(QDoubleSpinBox):
         return self.locale().toDouble(text)[0]
 
     def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
+        if text and text == self.specialValueText():
+            return QValidator.State.Acceptable, text, position
         state = self._validator.validate(text, position)[0]
         in_range = self.minimum() <= self.valueFromText(text) <= self.maximum()
         if state == QValidator.State.Acceptable and not in_range:
@@ -67,15 +70,38 @@ def choice_box(options: Sequence[str]) -> QComboBox:
     return box
 
 
-def add_labelled(grid: QGridLayout, label: str, box: QWidget, help: str) -> None:
-    """Fill a grid with two labelled boxes to a row."""
-    row, column = divmod(grid.count(), 4)
+def worded_box(options: Mapping[str, str]) -> QComboBox:
+    """Shows the words, and holds each key as its data."""
+    box = shrinkable(QComboBox())
+    for key, words in options.items():
+        box.addItem(words, key)
+    return box
+
+
+def field_box() -> QgsFieldComboBox:
+    box = shrinkable(QgsFieldComboBox())
+    box.setAllowEmptyFieldName(True)
+    return box
+
+
+def optional_number(empty: str) -> NumberBox:
+    """Reads ``empty`` at zero."""
+    box = NumberBox()
+    box.setSpecialValueText(empty)
+    box.setKeyboardTracking(False)
+    return box
+
+
+def add_labelled(grid: QGridLayout, label: str, box: QWidget, help: str, across: int = 2) -> QLabel:
+    """Fill a grid with labelled boxes, so many ``across`` a row."""
+    row, column = divmod(grid.count(), 2 * across)
     caption = QLabel(label)
     caption.setBuddy(box)
     for place, widget in enumerate((caption, box), start=column):
         widget.setToolTip(help)
         grid.addWidget(widget, row, place)
     grid.setColumnStretch(column + 1, 1)
+    return caption
 
 
 def text_label() -> QLabel:

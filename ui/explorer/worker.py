@@ -12,7 +12,6 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
-    QgsProcessingMultiStepFeedback,
     QgsProject,
     QgsTask,
 )
@@ -23,6 +22,15 @@ from ..ownership import keep_alive
 
 # Takes an algorithm's parameters, a context and a feedback, and reads as that algorithm would.
 Reader = Callable[[dict[str, Any], QgsProcessingContext, QgsProcessingFeedback], Any]
+
+
+class _Feedback(QgsProcessingFeedback):
+    def __init__(self) -> None:
+        super().__init__(False)
+        self.warnings: list[str] = []
+
+    def pushWarning(self, warning: str) -> None:
+        self.warnings.append(warning)
 
 
 class Run:
@@ -38,8 +46,9 @@ class Run:
         self.title, self.done = title, done
         self._work, self._parameters = work, parameters or {}
         self._transforms = QgsProject.instance().transformContext()
-        self.layer_ids = {v.id() for v in self._parameters.values() if isinstance(v, QgsMapLayer)}
-        self.feedback = QgsProcessingFeedback(False)
+        given = (each if isinstance(each, list) else [each] for each in self._parameters.values())
+        self.layer_ids = {x.id() for some in given for x in some if isinstance(x, QgsMapLayer)}
+        self.feedback = _Feedback()
         self.working = threading.Lock()
         self.result: Any = None
         self.error: Exception | None = None
@@ -55,12 +64,12 @@ class Run:
         return reader(self._parameters, self._context(), self.feedback)
 
     def algorithm(self, algorithm_id: str, **more: Any) -> dict[str, Any]:
-        """Run an algorithm on the parameters. It fills the first half of the progress bar."""
-        first_half = QgsProcessingMultiStepFeedback(2, self.feedback)
+        """Run an algorithm on the parameters. Its results hold the ``warnings`` so far."""
         self.progress(0.0)
         algorithm = QgsApplication.processingRegistry().createAlgorithmById(algorithm_id)
         parameters = {**self._parameters, **more}
-        return algorithm.run(parameters, self._context(), first_half, catchExceptions=False)[0]
+        found = algorithm.run(parameters, self._context(), self.feedback, catchExceptions=False)[0]
+        return {**found, "warnings": list(self.feedback.warnings)}
 
     def execute(self) -> None:
         with self.working:
@@ -104,7 +113,7 @@ class Worker(QObject):
         self._current: Run | None = None
         self._next: Run | None = None
         self._is_wanted = False
-        QgsProject.instance().layersWillBeRemoved.connect(self._release)
+        QgsProject.instance().layersWillBeRemoved.connect(self.release)
 
     @property
     def is_busy(self) -> bool:
@@ -134,9 +143,11 @@ class Worker(QObject):
             with self._current.working:
                 return
 
-    def _release(self, layer_ids: Iterable[str]) -> None:
+    def release(self, layer_ids: Iterable[str], is_told: bool = False) -> None:
+        """Stop, if the work reads any of these layers. If ``is_told``, ``cancelled`` follows."""
         if any(run.layer_ids.intersection(layer_ids) for run in (self._current, self._next) if run):
             self.stop()
+            self._is_wanted = is_told
 
     def _advance(self) -> None:
         self._current, self._next, self._is_wanted = self._next, None, True

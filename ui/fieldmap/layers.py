@@ -66,17 +66,22 @@ def page_layers(chart: Chart, page: Page, view: View) -> list[QgsVectorLayer]:
     ]
 
 
-def as_background(layer: QgsMapLayer) -> QgsMapLayer:
-    """A copy of a layer opened from a file, in its saved style, or else in a quiet one."""
+def as_background(layer: QgsMapLayer, is_styled: bool) -> QgsMapLayer:
+    """The layer in its own or its saved style, or else in a quiet one. Plain areas are outlines."""
+    kinds, is_vector = QgsWkbTypes.GeometryType, isinstance(layer, QgsVectorLayer)
+    is_area = is_vector and layer.geometryType() == kinds.PolygonGeometry
+    if is_styled and not is_area:
+        return layer
     copy = layer.clone()
-    _, has_style = copy.loadDefaultStyle()
-    if has_style:
+    if (is_styled or copy.loadDefaultStyle()[1]) and not (
+        is_area and isinstance(copy.renderer(), QgsSingleSymbolRenderer)
+    ):
         return copy
-    if not isinstance(copy, QgsVectorLayer):
+    if not is_vector:
         copy.setOpacity(0.4)
     elif copy.isSpatial():
-        kinds = QgsWkbTypes.GeometryType
-        fill = {"color": "200,215,205,90", "outline_color": "#6b8070"}
+        copy.setLabelsEnabled(False)
+        fill = {"style": "no", "outline_color": "#4b5a50", "outline_width": "0.3"}
         symbols = {
             kinds.PolygonGeometry: QgsFillSymbol.createSimple(fill),
             kinds.LineGeometry: _pen("#7a6440", 0.4),

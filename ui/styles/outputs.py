@@ -6,26 +6,28 @@ from collections.abc import Mapping
 from typing import Any, Callable
 
 from qgis.core import (
-    QgsLayerTreeLayer,
-    QgsLayerTreeNode,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
     QgsRasterLayer,
-    QgsVectorLayer,
-    QgsWkbTypes,
 )
 
 from ..ownership import keep_alive
 from ..translation import tr
 from . import rasters, vectors
+from .stacking import place_layer
 
 Style = Callable[[Any], None]
 
 # By algorithm and output. Of an algorithm's rasters, the first is the one shown.
 STYLES: dict[str, dict[str, Style]] = {
+    "analyse": {
+        "OUTPUT_TOTALS": vectors.survey_totals,
+        "OUTPUT": rasters.amount,
+        "OUTPUT_SE": rasters.error,
+    },
     "areamean": {"OUTPUT": vectors.area_estimates},
     "compare": {"OUTPUT_CHANGE": rasters.effect, "OUTPUT_CLEAR": rasters.clear_change},
     "crossvalidate": {"OUTPUT": vectors.residuals},
@@ -103,29 +105,4 @@ class _Dresser(QgsProcessingLayerPostProcessorInterface):
     ) -> None:
         self._style(layer)
         layer.triggerRepaint()
-        node = (context.project() or QgsProject.instance()).layerTreeRoot().findLayer(layer.id())
-        if node is not None:
-            node = _sunk(node)
-            node.setItemVisibilityChecked(self._is_shown)
-            node.setExpanded(False)  # the panel opens the new legend only on a change
-            node.setExpanded(self._is_shown)
-
-
-def _sunk(node: QgsLayerTreeLayer) -> QgsLayerTreeLayer:
-    """Put lines beneath points, and surfaces beneath both, so that a map hides no sample."""
-    group = node.parent()
-    depths = [_depth(sibling) for sibling in group.children()]
-    place = group.children().index(node)
-    finer = [k for k in range(place, len(depths)) if depths[k] < depths[place]]
-    if not finer:
-        return node
-    group.insertChildNode(finer[-1] + 1, node.clone())
-    group.removeChildNode(node)
-    return group.children()[finer[-1]]
-
-
-def _depth(node: QgsLayerTreeNode) -> int:
-    layer = node.layer() if isinstance(node, QgsLayerTreeLayer) else None
-    kind = layer.geometryType() if isinstance(layer, QgsVectorLayer) else None
-    kinds = QgsWkbTypes.GeometryType
-    return {kinds.PointGeometry: 0, kinds.LineGeometry: 1}.get(kind, 2)
+        place_layer(context.project() or QgsProject.instance(), layer, self._is_shown)

@@ -97,27 +97,34 @@ def residuals(layer: QgsVectorLayer) -> None:
 
 
 def area_estimates(layer: QgsVectorLayer) -> None:
-    """Shaded and labelled by the mean."""
-    mean, error = _our_fields(layer, "mean", "mean_se")
-    fill = QgsFillSymbol.createSimple({"color": "#21918c", "outline_color": "#404040"})
-    fill.setOpacity(0.75)
-    renderer = _graduated(layer, mean, fill)
-    if len(renderer.ranges()) > 1:
-        renderer.updateColorRamp(ramps.gradient(ramps.VIRIDIS))
-    layer.setRenderer(renderer)
-    digits = f'1 - floor(log10("{error}"))'
-    wording = QgsExpression.quotedString(tr("mean %1 (SE %2)"))
-    _label(layer, f'format({wording}, round("{mean}", {digits}), round("{error}", {digits}))')
+    """Outlines, so that a map shows through, labelled with the total."""
+    _bold_outlines(layer)
+    _label(layer, _total_text(*_our_fields(layer, "total", "total_se")))
 
 
 def period_totals(layer: QgsVectorLayer) -> None:
-    """Outlines, labelled with the last period's total."""
-    period, total, error = _our_fields(layer, "period", "total", "sd")
-    outlines(layer)
+    _last_totals(layer, *_our_fields(layer, "period", "total", "sd"))
+
+
+def survey_totals(layer: QgsVectorLayer) -> None:
+    """Labelled with the mean where the values had no unit."""
+    (total,) = _our_fields(layer, "total")
+    has_total = isinstance(layer.maximumValue(layer.fields().lookupField(total)), float)
+    figure = "total" if has_total else "mean"
+    _last_totals(layer, *_our_fields(layer, "period", figure, f"{figure}_se"))
+
+
+def _last_totals(layer: QgsVectorLayer, period: str, total: str, error: str) -> None:
+    _bold_outlines(layer)
     periods = [feature[period] for feature in layer.getFeatures()]
     last = QgsExpression.quotedString(str(periods[-1]) if periods else "")
     when = f"{last} || ': ' || " if len(set(periods)) > 1 else ""
     _label(layer, f'if("{period}" = {last}, {when}{_total_text(total, error)}, NULL)')
+
+
+def _bold_outlines(layer: QgsVectorLayer) -> None:
+    style = {"style": "no", "outline_color": _DARK, "outline_width": "0.4"}
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(style)))
 
 
 def _total_text(total: str, error: str) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from qgis.core import QgsProcessingUtils
 
-from ...transectstats import Model, Survey, effective_sample_size, load_model, save_model
+from ...transectstats import FitOptions, Model, Survey, effective_sample_size, fit, save_model
 from ...transectstats.ess import Assessment
 from ...transectstats.explore.exploration import explore, explore_under
 from ...transectstats.fitting.transforms import estimate_transform
@@ -20,7 +20,6 @@ class Explored:
     survey: Survey
     summaries: Summaries
     warnings: tuple[str, ...]
-    spacing: float
 
 
 @dataclass(frozen=True)
@@ -35,22 +34,21 @@ def explore_layer(read_survey: Reader, transform_kind: str, run: Run) -> Explore
     transform = estimate_transform(survey, transform_kind)
     found = explore(survey, transform, progress=portion(run.progress, 0.3, 1.0))
     summaries = Summaries.of(found, transform)
-    return Explored(survey, summaries, warnings, survey.sites.spacing)
+    return Explored(survey, summaries, warnings)
 
 
-def fit_layer(survey: Survey, run: Run) -> Fitted:
-    model = load_model(run.algorithm("transecta:fit", OUTPUT_MODEL=_new_file())["OUTPUT_MODEL"])
+def fit_survey(survey: Survey, options: FitOptions, run: Run) -> Fitted:
+    return assess(survey, fit(survey, options, portion(run.progress, 0.0, 0.5)), run)
+
+
+def assess(survey: Survey, model: Model, run: Run) -> Fitted:
     found = explore_under(survey, model, portion(run.progress, 0.5, 0.55))
     assessment = effective_sample_size(survey, model, progress=portion(run.progress, 0.55, 1.0))
     return Fitted(model, Summaries.of(found, model.transform), assessment)
 
 
 def model_file(model: Model) -> str:
-    """A temporary file of the model, to fill in a dialog with."""
-    path = _new_file()
+    """A temporary file of the model, for an algorithm to read."""
+    path = QgsProcessingUtils.generateTempFilename("explorer_model.json")
     save_model(model, path)
     return path
-
-
-def _new_file() -> str:
-    return QgsProcessingUtils.generateTempFilename("explorer_model.json")

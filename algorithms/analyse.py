@@ -1,0 +1,171 @@
+"""transecta:analyse"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ..transectstats.progress import portion
+from ..transectstats.units import UNITS
+from ..ui.translation import tr
+from .base import Algorithm
+from .forms import parameters
+from .forms.form import Form
+from .job import Job
+
+if TYPE_CHECKING:
+    from ..transectstats.analysis import Analysis
+    from .reading.records import Subject
+
+
+class Analyse(Algorithm):
+    key = "analyse"
+    title = tr("Analyse a survey")
+    section = "map"
+    needs = ("numpy", "scipy", "shapely")
+    keywords = ("total", "stock", "map", "cv", "index", "guided", "automatic", "report", "methods")
+    summary = tr(
+        "Gives a survey's total with its CV, the design-based check, the effective sample size, a "
+        "map and its cross-validation, in one report that ends in a methods paragraph.\n\n"
+        "There is no model to choose: many zeros, dense logging and several years are each met "
+        "by the route that suits them, and the report says which."
+    )
+
+    def declare(self, form: Form) -> None:
+        parameters.add_values(form)
+        form.choice(
+            "UNIT",
+            tr("Unit of the value"),
+            tr("The ground that a value, or one unit of effort, refers to. A total needs it."),
+            UNITS,
+        )
+        form.number(
+            "SAMPLE_AREA",
+            tr("Area of a plot (m²)"),
+            tr("For the unit per_plot: 0.25 for a quadrat of 50 by 50 cm."),
+            minimum=0,
+        )
+        form.field(
+            "EFFORT_FIELD",
+            tr("Effort"),
+            tr("For counts on unequal segments or hauls: the ground covered, in the unit's area."),
+            optional=True,
+        )
+        parameters.add_stock_area(form)
+        form.field(
+            "TIME_FIELD",
+            tr("Year or survey"),
+            tr("Where the layer holds several surveys, the field that tells them apart."),
+            optional=True,
+        )
+        with form.advanced():
+            parameters.add_order(form)
+            parameters.add_area_names(form)
+            parameters.add_cell_size(form)
+        form.field(
+            "COVARIATES",
+            tr("Covariates"),
+            tr("Fields, such as depth, that help to predict. Each needs a raster or a grid below."),
+            optional=True,
+            multiple=True,
+        )
+        parameters.add_covariate_sources(form, may_hold=False)
+        form.raster_output("OUTPUT", tr("Map"), tr("The expected value in each cell."))
+        form.raster_output("OUTPUT_SE", tr("Error of the map"), tr("Its standard error."), False)
+        form.features_output(
+            "OUTPUT_TOTALS",
+            tr("Totals"),
+            tr("Each polygon, or the surveyed ground, with its figures for each survey."),
+            "polygon",
+        )
+        form.features_output(
+            "OUTPUT_INDEX",
+            tr("Totals by survey"),
+            tr("The same for the whole area, as a table."),
+            "table",
+            by_default=False,
+        )
+        parameters.add_model_output(form)
+        form.report_output()
+        form.number_outputs(
+            TOTAL=tr("Total in the last survey"),
+            TOTAL_LOWER=tr("Lower 95% limit of the total"),
+            TOTAL_UPPER=tr("Upper 95% limit of the total"),
+            CV=tr("Its coefficient of variation, as a share"),
+            MEAN=tr("Mean in the last survey"),
+            MEAN_LOWER=tr("Lower 95% limit of the mean"),
+            MEAN_UPPER=tr("Upper 95% limit of the mean"),
+            PLAIN_MEAN=tr("Plain mean of its samples in the area"),
+            DESIGN_TOTAL=tr("Design-based total"),
+            DESIGN_CV=tr("Its coefficient of variation"),
+            N=tr("Samples of the last survey"),
+            ESS=tr("Effective sample size"),
+            AREA_ESS=tr("Effective sample size for the stock"),
+        )
+        form.text_outputs(ROUTE=tr("kriging or hurdle"))
+        parameters.add_summary_output(form)
+        parameters.add_check_output(form)
+
+    def compute(self, job: Job) -> dict[str, Any]:
+        from ..transectstats.analysis import Brief, analyse
+        from ..transectstats.grid import Grid
+        from ..transectstats.report.analysis import analysis_report
+        from ..transectstats.report.analysis_words import answer_of, findings_of
+        from .reading.crs import wkt_of
+        from .reading.records import read_subject
+        from .reading.shapes import read_labels
+
+        subject = read_subject(job)
+        drawn, outline, frame = subject.drawn, subject.outline, subject.frame
+        job.subject = subject.unit.of(subject.records.name)
+        brief = Brief(
+            drawn.geometries if drawn else [outline],
+            outline,
+            bool(drawn or subject.covariates.grid),
+            subject.unit,
+            Grid.over(outline.bounds, outline.area, job.optional_number("CELL_SIZE")),
+            subject.covariates,
+            job.outputs.path("OUTPUT"),
+            job.outputs.path("OUTPUT_SE"),
+            frame.wkt,
+            wkt_of(frame.source_crs),
+        )
+        result = analyse(subject.records, brief, portion(job.progress, 0.02, 0.95))
+        job.warn(result.warnings)
+        if not subject.unit.area:
+            job.info(f"For a total, choose {job.label('UNIT')}.")
+        sentences = [answer_of(result), *findings_of(result)]
+        for sentence in sentences:
+            job.info(sentence)
+        _write(job, result, subject)
+        labels = read_labels(job, drawn) if drawn else [""]
+        job.report(lambda: analysis_report(result, labels, job.warnings))
+        return {**result.outputs(), "SUMMARY": "\n".join(sentences)}
+
+
+def _write(job: Job, result: Analysis, subject: Subject) -> None:
+    from qgis.core import QgsGeometry, QgsWkbTypes
+
+    from ..transectstats import Model, save_model
+    from ..transectstats.hurdle import save_hurdle_model
+    from ..transectstats.report.analysis import TOTAL_COLUMNS, total_cells
+    from .writing.fields import make_fields
+    from .writing.shapes import polygon_of
+
+    if path := job.outputs.path("OUTPUT_MODEL"):
+        model = result.model
+        save_model(model, path) if isinstance(model, Model) else save_hurdle_model(model, path)
+    unit, frame = result.unit, subject.frame
+    job.outputs.table("OUTPUT_INDEX", TOTAL_COLUMNS, (total_cells(x, unit) for x in result.totals))
+    places: list[tuple[QgsGeometry, list[Any]]] = [(polygon_of(frame, subject.outline), [])]
+    fields, shape, crs = make_fields(TOTAL_COLUMNS), "MultiPolygon", frame.source_crs
+    if subject.drawn:
+        source = job.source("AREA")
+        places = [(each.geometry(), each.attributes()) for each in subject.drawn.features]
+        fields = make_fields(TOTAL_COLUMNS, after=source.fields())
+        shape, crs = QgsWkbTypes.displayString(source.wkbType()), source.sourceCrs()
+    rows = (
+        (geometry, [*own, *total_cells(total, unit)])
+        for (geometry, own), totals in zip(places, result.polygons)
+        for total in totals
+    )
+    job.outputs.features("OUTPUT_TOTALS", fields, rows, shape, crs)

@@ -1,0 +1,131 @@
+"""The Change tab: has it changed, and what would later surveys show?"""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any, ClassVar
+
+from qgis.core import QgsProcessingException
+from qgis.PyQt.QtWidgets import QGridLayout, QLineEdit, QPushButton, QSpinBox
+
+from ..translation import tr
+from .result_tab import REPORT, ResultTab
+from .samples_tab import SamplesTab
+from .shelf import Shelf
+from .widgets import add_labelled, field_box, shrinkable
+from .worker import Run
+
+
+class ChangeTab(ResultTab):
+    algorithm = "compare"
+    files: ClassVar[dict[str, str]] = {
+        "OUTPUT": "comparison.csv",
+        "OUTPUT_CHANGE": "change.tif",
+        "OUTPUT_CLEAR": "beyond_doubt.tif",
+        "OUTPUT_REPORT": REPORT,
+    }
+
+    def __init__(self, samples: SamplesTab, shelf: Shelf) -> None:
+        super().__init__(shelf)
+        self._samples = samples
+        self.group, self.site, self.impact = field_box(), field_box(), field_box()
+        self.reference = shrinkable(QLineEdit())
+        self.reference.setPlaceholderText(tr("The first"))
+        self.fall, self.years = _count_box(1, 99, 30), _count_box(2, 100, 5)
+        self.boxes = {
+            **{"group": self.group, "site": self.site, "impact": self.impact},
+            **{"reference": self.reference, "fall": self.fall, "years": self.years},
+        }
+        self.run_button, grid = QPushButton(tr("Compare")), QGridLayout()
+        for label, box, help in (
+            (tr("Compare by"), self.group, tr("The year, the place or the treatment.")),
+            (tr("Against"), self.reference, tr("The group that the others are set against.")),
+            (tr("Site or block"), self.site, tr("Where several transects or strips share one.")),
+            (
+                tr("Control or impact"),
+                self.impact,
+                tr("A field with two values, if you have both."),
+            ),
+            (tr("Fall to detect (%)"), self.fall, tr("For the power of later surveys like these.")),
+            (tr("Over years"), self.years, tr("How many yearly surveys that fall is spread over.")),
+        ):
+            add_labelled(grid, label, box, help, across=1)
+        self.page.addLayout(grid)
+        self.page.addWidget(self.answer)
+        self.page.addWidget(self.whereabouts)
+        self.page.addStretch()
+        self.add_buttons(self.run_button, self.report_button, self.keep_button)
+        samples.layer.switched.connect(self._follow_layer)
+        samples.time.fieldChanged.connect(self.group.setField)
+        for signal in (
+            *(samples.survey_changed, samples.area.changed, self.reference.textChanged),
+            *(box.fieldChanged for box in (self.group, self.site, self.impact)),
+            *(self.fall.valueChanged, self.years.valueChanged),
+        ):
+            signal.connect(self.outdate)
+        self.run_button.clicked.connect(self._start)
+        self._follow_layer()
+
+    def invitation(self) -> str:
+        self.run_button.setEnabled(self._samples.is_ready)
+        self.run_button.setText(
+            tr("Compare") if self.group.currentField() else tr("Find the power")
+        )
+        if not self._samples.is_ready:
+            return tr("Start on the Samples tab.")
+        if self.group.currentField():
+            return tr("Press Compare to learn whether it has changed.")
+        return tr("Choose a field to compare by. With one survey, you can still find the power.")
+
+    def _follow_layer(self) -> None:
+        for box in (self.group, self.site, self.impact):
+            box.setLayer(self._samples.layer.currentLayer())
+            box.setField("")
+        self.group.setField(self._samples.time.currentField())
+        self.reference.clear()
+        self.outdate()
+
+    def _start(self) -> None:
+        given, group = self._samples.survey(), self.group.currentField()
+        given.update(
+            AREA=self._samples.area.currentLayer(),
+            SITE_FIELD=self.site.currentField() or None,
+            IMPACT_FIELD=self.impact.currentField() or None,
+            REFERENCE=self.reference.text(),
+        )
+        folder = self.shelf.new_folder(f"{given['FIELD']} change")
+        outputs = folder.outputs(self.files)
+        if given["AREA"] is None or group != given["TIME_FIELD"]:
+            outputs.update(OUTPUT_CHANGE="", OUTPUT_CLEAR="")
+        of_power = {
+            "GROUP_FIELD": given["TIME_FIELD"],
+            "CHANGE": -self.fall.value() / 100,
+            "YEARS": self.years.value(),
+            "OUTPUT_REPORT": str(folder.path / ("power.html" if group else REPORT)),
+        }
+        is_over_time = group == given["TIME_FIELD"]
+
+        def work(run: Run) -> dict[str, Any]:
+            if not group:
+                return run.algorithm("transecta:power", **of_power)
+            found = run.algorithm("transecta:compare", GROUP_FIELD=group, **outputs)
+            if is_over_time:
+                lines = "revisited" if found["REVISITED"] else "new"
+                try:
+                    power = run.algorithm("transecta:power", **of_power, REVISIT=lines)["SUMMARY"]
+                except QgsProcessingException as error:
+                    power = str(error)
+                found["SUMMARY"] += "\n" + power.replace("\n", " ")
+            return found
+
+        self.answer.fade()
+        self.worker.start(
+            Run(tr("Comparing"), work, partial(self.take, folder, given["FIELD"]), given)
+        )
+
+
+def _count_box(least: int, most: int, value: int) -> QSpinBox:
+    box = shrinkable(QSpinBox())
+    box.setRange(least, most)
+    box.setValue(value)
+    return box

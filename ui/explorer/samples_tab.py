@@ -1,0 +1,256 @@
+"""The Samples tab: what was measured, in what unit, and where."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any, Callable
+
+from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QGridLayout, QPushButton
+
+from ..guess import PLOT_AREA, likely_fields
+from ..translation import tr
+from .layer_box import LayerBox
+from .preparation import Preparation, preparation_for
+from .shelf import Folder, Shelf
+from .tab import Tab
+from .widgets import NumberBox, add_labelled, field_box, worded_box
+
+_PREPARED = "samples.gpkg"
+
+
+class SamplesTab(Tab):
+    """``survey_changed`` is of the samples alone, and ``changed`` of anything here."""
+
+    survey_changed = pyqtSignal()
+    changed = pyqtSignal()
+
+    def __init__(self, shelf: Shelf, open_dialog: Callable[..., None]) -> None:
+        super().__init__()
+        self._shelf, self._open_dialog = shelf, open_dialog
+        self._offer: tuple[LayerBox, Preparation] | None = None
+        self._may_guess_area = True
+        self.layer, self.area = LayerBox("records"), LayerBox("polygon", optional=True)
+        self.covariate_map = LayerBox("covariate", optional=True)
+        self.value, self.time, self.covariate = field_box(), field_box(), field_box()
+        self.fields = {
+            "FIELD": self.value,
+            "TIME_FIELD": self.time,
+            **{
+                f"{role}_FIELD": field_box()
+                for role in ("EFFORT", "TRANSECT", "ORDER", "TIME_OF_DAY")
+            },
+        }
+        self.plot_area = NumberBox()
+        self.unit = worded_box(
+            {
+                "unknown": tr("Not known: a mean, but no total"),
+                "per_m2": tr("per m²"),
+                "per_hectare": tr("per hectare"),
+                "per_km2": tr("per km²"),
+                "per_square_nautical_mile": tr("per square nautical mile"),
+                "per_plot": tr("per plot or quadrat"),
+            }
+        )
+        self.boxes = {
+            **{"layer": self.layer, **self.fields, "unit": self.unit, "plot": self.plot_area},
+            **{"area": self.area, "covariate": self.covariate, "map": self.covariate_map},
+        }
+        self.prepare_button, self.estimate_button = QPushButton(), QPushButton(tr("Estimate"))
+        self._arrange()
+
+        self.layer.switched.connect(self._preselect)
+        self.covariate_map.switched.connect(self._look_at_layers)
+        for signal in (self.layer.changed, *(box.fieldChanged for box in self.fields.values())):
+            signal.connect(self.survey_changed)
+        for signal in (
+            *(self.survey_changed, self.area.changed, self.covariate_map.changed),
+            *(self.covariate.fieldChanged, self.unit.currentIndexChanged),
+            self.plot_area.valueChanged,
+        ):
+            signal.connect(self.changed)
+        self.changed.connect(self._refresh)
+        self.area.activated.connect(self._stop_guessing)
+        self.area.model().rowsInserted.connect(self._guess_area)
+        self.prepare_button.clicked.connect(self._prepare)
+        self._preselect()
+
+    def _arrange(self) -> None:
+        grid, fields = QGridLayout(), self.fields
+        add = partial(add_labelled, grid, across=1)
+        add(
+            tr("Samples"),
+            self.layer,
+            tr("Points, a table or a track. Drag a file into QGIS to list it."),
+        )
+        add(tr("Value"), self.value, tr("The field that holds what was measured."))
+        add(tr("Unit"), self.unit, tr("The ground that a value, or one unit of effort, refers to."))
+        self._plot_label = add(
+            tr("Plot (m²)"), self.plot_area, tr("0.25 for a quadrat of 50 by 50 cm.")
+        )
+        for label, box, help in (
+            (
+                tr("Effort"),
+                fields["EFFORT_FIELD"],
+                tr("For counts: the ground that each sample covers."),
+            ),
+            (tr("Area"), self.area, tr("Whose total matters. Left empty, the surveyed ground.")),
+            (tr("Year or survey"), self.time, tr("Where the layer holds several surveys.")),
+            (
+                tr("Transect"),
+                fields["TRANSECT_FIELD"],
+                tr("Left empty, lines are found by position."),
+            ),
+            (
+                tr("Order"),
+                fields["ORDER_FIELD"],
+                tr("A number, date or time that orders the samples."),
+            ),
+            (
+                tr("Time of day"),
+                fields["TIME_OF_DAY_FIELD"],
+                tr("Where the order is a date alone."),
+            ),
+            (tr("Covariate"), self.covariate, tr("A field, such as depth, that helps to predict.")),
+        ):
+            add(label, box, help)
+        self._map_label = add(
+            tr("Its map"), self.covariate_map, tr("A raster of it, or a grid of points.")
+        )
+        self.page.addLayout(grid)
+        self.page.addWidget(self.answer)
+        self.page.addStretch()
+        self.add_buttons(self.estimate_button, self.prepare_button)
+
+    @property
+    def is_ready(self) -> bool:
+        """Whether there are points with a value."""
+        offer = self._offer
+        is_raw = offer is not None and offer[0] is self.layer and offer[1].is_needed
+        return (
+            self.layer.currentLayer() is not None and bool(self.value.currentField()) and not is_raw
+        )
+
+    def survey(self) -> dict[str, Any]:
+        """The samples as the algorithms take them."""
+        names = {name: box.currentField() or None for name, box in self.fields.items()}
+        return {"INPUT": self.layer.currentLayer(), **names}
+
+    def parameters(self) -> dict[str, Any]:
+        """As ``analyse`` takes them."""
+        unit, covariate, source = (
+            self.unit.currentData(),
+            self.covariate.currentField(),
+            self.covariate_map.currentLayer(),
+        )
+        given = {**self.survey(), "UNIT": unit, "AREA": self.area.currentLayer()}
+        if unit == "per_plot":
+            given["SAMPLE_AREA"] = self.plot_area.value()
+        if covariate:
+            is_raster = isinstance(source, QgsRasterLayer)
+            given["COVARIATES"] = [covariate]
+            given.update(
+                {"COVARIATE_RASTERS": [source]} if is_raster else {"COVARIATE_GRID": source}
+            )
+        return given
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self._may_guess_area = not state
+        super().restore(state)
+
+    def _preselect(self) -> None:
+        layer = self.layer.currentLayer()
+        likely = {} if layer is None else likely_fields(layer)
+        for name, box in {**self.fields, "": self.covariate}.items():
+            box.setLayer(layer)
+            box.setField(likely.get(name, ""))
+        unit, plot = likely.get("UNIT"), layer is not None and layer.customProperty(PLOT_AREA)
+        if plot:
+            self.plot_area.setValue(float(plot))
+        self.unit.setCurrentIndex(max(self.unit.findData("per_plot" if plot else unit), 0))
+        self._guess_area()
+        self._look_at_layers()
+
+    def _stop_guessing(self) -> None:
+        self._may_guess_area = False
+
+    def _guess_area(self) -> None:
+        """The project's only polygons, our own totals aside."""
+        drawn = [each for each in self.area.layers() if "area_ess" not in each.fields().names()]
+        if self._may_guess_area and self.area.currentLayer() is None and len(drawn) == 1:
+            self.area.setLayer(drawn[0])
+
+    def _look_at_layers(self) -> None:
+        self._offer, grid = None, self.covariate_map.currentLayer()
+        boxes = [
+            self.layer,
+            *[self.covariate_map] * (isinstance(grid, QgsVectorLayer) and not grid.isSpatial()),
+        ]
+        for box in boxes:
+            found = None if box.currentLayer() is None else preparation_for(box.currentLayer())
+            if found and self._offer is None:
+                self._offer = box, found
+        self._refresh()
+
+    def _refresh(self) -> None:
+        is_plot, has_covariate = (
+            self.unit.currentData() == "per_plot",
+            bool(self.covariate.currentField()),
+        )
+        for widget, is_shown in (
+            *((each, is_plot) for each in (self.plot_area, self._plot_label)),
+            *((each, has_covariate) for each in (self.covariate_map, self._map_label)),
+        ):
+            widget.setVisible(is_shown)
+        offer = self._offer[1] if self._offer else None
+        self.prepare_button.setVisible(offer is not None)
+        self.prepare_button.setText(offer.button if offer else "")
+        wanted = self._wanted(is_plot, has_covariate)
+        self.estimate_button.setEnabled(not wanted)
+        if wanted:
+            self.answer.say(wanted)
+        elif self.unit.currentData() == "unknown":
+            self.answer.say(tr("Check the fields, and choose the unit if you want a total."))
+        else:
+            self.answer.say(
+                tr("Check the fields, then press Estimate."), [offer.reason] if offer else ()
+            )
+
+    def _wanted(self, is_plot: bool, has_covariate: bool) -> str:
+        if self.layer.currentLayer() is None:
+            return tr(
+                "Drag your records into QGIS: points, a CSV file or a workbook. "
+                "To plan a first survey, go to Plan."
+            )
+        if self._offer and self._offer[1].is_needed:
+            return self._offer[1].reason
+        if not self.value.currentField():
+            return tr("Choose the field that holds the measured value.")
+        if is_plot and not self.plot_area.value():
+            return tr("Give the area of one plot.")
+        if has_covariate and self.covariate_map.currentLayer() is None:
+            return tr("Choose the raster or the grid that maps the covariate.")
+        return ""
+
+    def _prepare(self) -> None:
+        if self._offer:
+            box, offer = self._offer
+            name = box.currentLayer().name()
+            folder = self._shelf.new_folder(f"{name} samples")
+            given = {**offer.parameters, **folder.outputs({"OUTPUT": _PREPARED})}
+            if offer.algorithm != "preparesamples":
+                given.update(folder.outputs({"OUTPUT_LINES": "lines.gpkg"}))
+            done = partial(self._take_prepared, box, name, folder)
+            self._open_dialog(f"transecta:{offer.algorithm}", given, done)
+
+    def _take_prepared(
+        self, box: LayerBox, name: str, folder: Folder, succeeded: bool, results: dict[str, Any]
+    ) -> None:
+        output, project = results.get("OUTPUT") if succeeded else None, QgsProject.instance()
+        every: list[QgsMapLayer] = list(project.mapLayers().values())
+        layer = next((x for x in every if output in (x.id(), x.source().split("|")[0])), None)
+        if layer is not None:
+            layer.setName(tr("{name} (points)").format(name=name))
+            self._shelf.add(folder)
+            box.setLayer(layer)
