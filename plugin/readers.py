@@ -38,7 +38,7 @@ def _read_first_look(*arguments: Any) -> str:
 def _read_plan(pilot: Pilot | None, *arguments: Any) -> Planned:
     if pilot is None:
         job = _job("layout", *arguments)
-        pilot = Pilot(read_pilot(job, regions.read_region(job)[1]), tuple(job.warnings))
+        pilot = Pilot(read_pilot(job, *regions.read_region(job)), tuple(job.warnings))
     job = _job("layout", *arguments)
     request, pace = campaign.read_request(job, pilot.template), campaign.read_pace(job)
     plan = plan_requested(job, request)

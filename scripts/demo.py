@@ -50,9 +50,13 @@ class Profile:
 
 
 def demonstrate(profile: Profile, output: Path) -> dict[str, dict[str, Any]]:
-    """Fit, count, map and plan; gives each algorithm's results."""
+    """From samples to a field pack; gives each algorithm's results."""
     example = profile.plugins / "transecta" / "resources" / "example"
-    area, model = example / "simulated_kelp_area.geojson", output / "model.json"
+    area, lines, stations = (
+        example / "simulated_kelp_area.geojson",
+        output / "transects.gpkg",
+        output / "stations.gpkg",
+    )
     survey = {
         "INPUT": example / "simulated_kelp_survey.geojson",
         "FIELD": "density",
@@ -60,30 +64,38 @@ def demonstrate(profile: Profile, output: Path) -> dict[str, dict[str, Any]]:
         "TRANSECT_FIELD": "transect",
     }
     steps: dict[str, dict[str, object]] = {
-        "fit": {**survey, "TRANSFORM": "log", "OUTPUT_MODEL": model},
-        "ess": {**survey, "MODEL": model},
-        "krige": {
+        "analyse": {
             **survey,
-            "MODEL": model,
-            "MASK": area,
+            "AREA": area,
+            "UNIT": "per_plot",
+            "SAMPLE_AREA": 20,
             "OUTPUT": output / "density.tif",
             "OUTPUT_SE": output / "density_se.tif",
+            "OUTPUT_TOTALS": output / "totals.gpkg",
         },
+        "power": {**survey, "CHANGE": -0.3, "YEARS": 5},
         "layout": {
-            "MODEL": model,
+            **survey,
             "AREA": area,
-            "TRANSECTS": 10,
-            "STATIONS": 16,
-            "SPACING": 10,
-            "OUTPUT": output / "transects.gpkg",
-            "OUTPUT_STATIONS": output / "stations.gpkg",
+            "TARGET_CV": 0.1,
+            "OUTPUT": lines,
+            "OUTPUT_STATIONS": stations,
+        },
+        "fieldpack": {
+            "INPUT": stations,
+            "LINES": lines,
+            "BACKGROUND": area,
+            "OUTPUT_GPX": output / "waypoints.gpx",
+            "OUTPUT_SHEET": output / "sheet.csv",
+            "OUTPUT_PDF": output / "maps.pdf",
         },
     }
     output.mkdir(parents=True, exist_ok=True)
     results = {}
     for name, parameters in steps.items():
         print(f"transecta:{name}", flush=True)
-        results[name] = profile.run(name, **parameters, OUTPUT_REPORT=output / f"{name}.html")
+        report = {} if name == "fieldpack" else {"OUTPUT_REPORT": output / f"{name}.html"}
+        results[name] = profile.run(name, **parameters, **report)
         for key, value in results[name].items():
             if value is not None:
                 print(f"  {key} = {value:{'.5g' if isinstance(value, float) else ''}}")
@@ -95,7 +107,7 @@ def main(archive: Path, output: Path) -> None:
         profile = Profile(Path(folder))
         profile.install(archive)
         demonstrate(profile, output.resolve())
-    print(f"The survey is simulated. Open {output / 'ess.html'} first.")
+    print(f"The survey is simulated. Open {output / 'analyse.html'} first.")
 
 
 if __name__ == "__main__":

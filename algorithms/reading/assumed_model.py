@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from ...transectstats import Covariance, Model, Trend, load_model
 from ...transectstats.design.from_pilot import Template, template_of
@@ -16,6 +17,9 @@ from .frame import Frame
 from .groups import read_last_survey
 from .layers import read_survey
 from .models import hurdle_survey
+
+if TYPE_CHECKING:
+    from ...transectstats.design.region import Region
 
 _SAME_SPACING = 0.05
 _EFFORT = "PILOT_EFFORT_FIELD"
@@ -40,15 +44,17 @@ def require_assumed(job: Job, assumed: Assumed | None) -> Assumed:
     return assumed
 
 
-def read_pilot(job: Job, frame: Frame) -> Template | None:
+def read_pilot(job: Job, region: Region, frame: Frame) -> Template | None:
     """``INPUT``, in the frame's metres."""
     if not job.given("INPUT"):
         return None
     if not job.given("FIELD"):
         raise job.missing("FIELD")
     if job.given("TIME_FIELD"):
-        return template_of(read_last_survey(job, frame, effort=_EFFORT), job.check)
-    return template_of(read_survey(job, frame=frame, effort=_EFFORT).survey, job.check)
+        survey = read_last_survey(job, frame, effort=_EFFORT)
+    else:
+        survey = read_survey(job, frame=frame, effort=_EFFORT).survey
+    return template_of(survey, job.check, region.area)
 
 
 def read_assumed(job: Job, pilot: Template | None = None) -> Assumed | None:

@@ -49,7 +49,7 @@ def read_request(job: Job, pilot: Template | None = None) -> Request:
     from ...transectstats.design.usual import usual_spacing, usual_stations
 
     north = map_north(frame, np.array(region.area.centroid.coords[0]))
-    assumed = read_assumed(job, pilot or read_pilot(job, frame))
+    assumed = read_assumed(job, pilot or read_pilot(job, region, frame))
     template = assumed.template if assumed else None
     if template:
         region = template.applied_to(region)

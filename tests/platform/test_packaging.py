@@ -60,17 +60,16 @@ def test_the_demo_runs_from_the_zip_through_qgis_process(archive, tmp_path, run)
 
     survey = ROOT / "resources" / "example" / "simulated_kelp_survey.geojson"
     order = {"ORDER_FIELD": "seq", "TRANSECT_FIELD": "transect"}
-    here = run("ess", INPUT=survey, FIELD="density", TRANSFORM="log", **order)
-    assert results["fit"]["N"] == len(records(survey))
-    assert results["ess"]["ESS"] == pytest.approx(here["ESS"], rel=1e-4)
-    assert results["ess"]["ESS_LOWER"] < results["ess"]["ESS"] < results["ess"]["ESS_UPPER"]
+    here = run("ess", INPUT=survey, FIELD="density", INTERVAL="none", **order)
+    assert results["analyse"]["N"] == len(records(survey))
+    assert results["analyse"]["ESS"] == pytest.approx(here["ESS"], rel=1e-4)
     densities = [sample["density"] for sample in records(survey)]
     mapped = read_raster(output / "density.tif")[0]
     assert np.nanmean(mapped) == pytest.approx(np.mean(densities), rel=0.25)
     assert np.nanmin(read_raster(output / "density_se.tif")[0]) > 0
-    assert len(records(output / "transects.gpkg")) == 10
-    assert len(records(output / "stations.gpkg")) == 160
-    assert {path.stem for path in output.glob("*.html")} == {"fit", "ess", "krige", "layout"}
+    assert results["layout"]["CV"] <= 0.1
+    assert len(records(output / "stations.gpkg")) == results["fieldpack"]["N"]
+    assert {path.stem for path in output.glob("*.html")} == {"analyse", "power", "layout"}
 
 
 @pytest.fixture(scope="module")

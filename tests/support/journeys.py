@@ -100,7 +100,9 @@ def ducks_reopened(seen):
     assert iface.addProject(str(Path("ducks.qgz").resolve()))
     notes = seen["ducks"] = {"name": "ducks", "dialogs": 0}
     dock = wait_until(explorer)
-    notes["valid"] = [layer.isValid() for layer in project.mapLayers().values()]
+    every = project.mapLayers().values()
+    notes["lost"] = [x.name() for x in every if not x.isValid() or "processing_" in x.source()]
+    notes["map"] = project.mapLayersByName("Map (Count per km²)")[0].renderer().type()
     notes["total"] = dock.estimate_tab.answer.sentence.text()
     notes["change"] = dock.change_tab.answer.sentence.text()
     notes["ess"] = answer(turn_to(dock, dock.model_tab), "information")

@@ -16,10 +16,10 @@ from support.desktop import (
     fit,
     save_as,
     tasks_are_over,
+    turn_to,
     type_into,
     wait_until,
 )
-from support.headless import ROOT
 from support.layers import point_layer, records
 from support.surveys import simulated_survey, transect_sites
 
@@ -30,7 +30,7 @@ from transectstats.wording import sample_count
 
 @pytest.fixture
 def tab(dock):
-    return dock.model_tab
+    return turn_to(dock, dock.model_tab)
 
 
 def small_layer(factor=1.0, **options):
@@ -53,7 +53,6 @@ def shows(plot, colour):
 
 def test_the_fit_is_that_of_the_algorithms(tab, kelp, run):
     assert answer(tab, "Press Fit") == "Press Fit to learn what these 427 samples are worth."
-    assert tab.picker.parameters() == {**KELP, "INPUT": kelp}
     assert not tab.answer.warnings.text()
     choose(tab.transform, "log")
     sentence = fit(tab)
@@ -65,7 +64,6 @@ def test_the_fit_is_that_of_the_algorithms(tab, kelp, run):
     )
     assert f"quote {sample_count(found['AREA_ESS'])} (CV" in tab.answer.advice.text()
     assert tab.charts.histogram.chart.x_label.startswith("ln(density")
-    assert f"as {ess} independent ones" in (ROOT / "docs" / "tutorial.md").read_text("utf-8")
 
 
 def test_the_charts_are_painted_without_matplotlib(tab, project, monkeypatch):
@@ -144,11 +142,24 @@ def test_the_buttons_save_the_model_and_fill_in_krige(dock, tab, project, tmp_pa
     assert run(algorithm, **parameters, CELL_SIZE=20, OUTPUT="TEMPORARY_OUTPUT")["N"] == 72
 
 
+def test_a_saved_model_can_be_loaded(dock, tab, project, tmp_path):
+    project.addMapLayer(small_layer())
+    sentence, model = fit(tab), tab.model
+    save_as(tab.save_button, tmp_path / "m.json")
+    project.clear()
+    assert tab.model is None
+    save_as(tab.load_button, tmp_path / "m.json")
+    assert tab.model == model and dock.plan_tab.choices.basis.currentData() == "model"
+    project.addMapLayer(small_layer())
+    assert answer(tab, "information") == sentence
+
+
 def test_a_refusal_is_shown_as_plain_text(tab, project):
     layer = point_layer(transect_sites(2, 10).xy, v=[1.0] * 20)
     layer.dataProvider().renameAttributes({0: "<b>v"})
     layer.updateFields()
     project.addMapLayer(layer)
+    choose(tab._samples.value, "<b>v")
     answer(tab, "no answer")
     assert "'<b>v' is constant" in tab.answer.warnings.text()
     assert tab.answer.warnings.textFormat() == Qt.TextFormat.PlainText
@@ -235,20 +246,3 @@ def test_layers_are_read_off_the_main_thread_and_only_while_the_dock_shows(dock,
     dock.show()
     answer(tab, "Press Fit")
     assert len(threads) == 1 and threads[0] is not threading.main_thread()
-
-
-@pytest.mark.parametrize(
-    ("fields", "expected"),
-    [
-        ("fid lon lat Transect_ID Station biomass", ("biomass", "Station", "Transect_ID")),
-        ("id leg ping timestamp depth nasc", ("depth", "timestamp", "leg")),
-        ("x y seq station depth value", ("value", "seq", "")),
-        ("linear_density orders lineage", ("linear_density", "", "")),
-        ("x y", ("", "", "")),
-        ("transect seq along length area count density", ("density", "seq", "transect")),
-    ],
-)
-def test_likely_fields_are_preselected(tab, project, fields, expected):
-    columns = "&".join(f"field={name}:double" for name in fields.split())
-    project.addMapLayer(QgsVectorLayer(f"Point?{columns}", "empty", "memory"))
-    assert tuple(box.currentField() for box in tab.picker.fields.values()) == expected

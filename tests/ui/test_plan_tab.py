@@ -1,20 +1,15 @@
+import shutil
+import subprocess
 import sys
 
 import numpy as np
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsVectorLayer
 from qgis.gui import QgsRubberBand
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtTest import QTest
-from support.desktop import KELP_AREA, answer, choose, click, fit, type_into, wait_until
-from support.layers import point_layer, records
+from support.desktop import KELP_AREA, answer, choose, click, turn_to, type_into, wait_until
+from support.layers import records
 
-from transectstats.wording import sample_count
-
-
-def turn_to(dock, index):
-    bar = dock.tabs.tabBar()
-    QTest.mouseClick(bar, Qt.MouseButton.LeftButton, pos=bar.tabRect(index).center())
+from transectstats.wording import percent
 
 
 def on_canvas(canvas):
@@ -27,54 +22,53 @@ def stations(tab):
 
 @pytest.fixture
 def tab(dock, kelp):
-    answer(dock.model_tab, "Press Fit")
-    turn_to(dock, 1)
-    answer(dock.design_tab, "Transects: 10")
-    return dock.design_tab
+    """With no pilot, which is quick."""
+    tab = dock.plan_tab
+    choose(tab.choices.basis, "Nothing: a first survey")
+    answer(turn_to(dock, tab), "stations on")
+    return tab
 
 
-def test_the_preview_follows_effort_and_spacing(tab, canvas):
-    assert "with 160 stations on 1.5 km. Fit a model" in answer(tab)
-    assert len(on_canvas(canvas)) == 2
-    QTest.keyClick(tab.slider, Qt.Key.Key_Right)
-    answer(tab, "Transects: 11")
-    type_into(tab.spacing, "12.5")
-    type_into(tab.stations, "8")
-    answer(tab, "88 stations")
-    steps = np.linalg.norm(np.diff(stations(tab).reshape(11, 8, 2), axis=1), axis=2)
-    assert steps == pytest.approx(12.5)
+def test_the_preview_follows_the_effort_and_the_spacing(tab, canvas):
+    assert "precision is not known" in tab.answer.advice.text() and len(on_canvas(canvas)) == 2
+    choose(tab.choices.effort, "Total length (km)")
+    type_into(tab.choices.amount, "3")
+    type_into(tab.choices.spacing, "12.5")
+    answer(tab, " km")
+    assert np.median(np.linalg.norm(np.diff(stations(tab), axis=0), axis=1)) == pytest.approx(12.5)
+    assert len(stations(tab)) == pytest.approx(3000 / 12.5, rel=0.1)
     assert records(KELP_AREA)[0]["geometry"].contains(tab.overlay.bands[0].asGeometry())
 
 
-def test_the_ess_is_that_of_the_stations_on_the_map(dock, tab, kelp, run):
-    turn_to(dock, 0)
-    fit(dock.model_tab)
-    turn_to(dock, 1)
-    choose(tab.baseline, "Coast (simulated)")
-    sentence = answer(tab, "would carry")
-    curve, dot = wait_until(lambda: tab.plot.chart).series
-    layer = point_layer(stations(tab), kelp.crs().authid(), seq=range(160))
-    click(tab.layout_button)
-    ((algorithm, parameters, _),) = dock.opened
-    assert not tab.overlay.bands
-
-    ess = run("evaluatedesign", INPUT=layer, MODEL=parameters["MODEL"], ORDER_FIELD="seq")["ESS"]
-    assert f"of {sample_count(ess)} independent samples" in sentence
-    assert (dot.x[0], dot.y[0]) == pytest.approx((10, ess))
-    assert (curve.x[0], curve.x[-1]) == (1, 40)
-    assert np.interp(10, curve.x, curve.y) == pytest.approx(ess, rel=0.05)
-    assert algorithm == "transecta:layout"
-    assert run(algorithm, **{**parameters, "PATTERN": "straight"})["N"] == 160
+def test_the_preview_the_report_and_the_pack_agree(dock, kelp, project, tmp_path, run):
+    kelp.setSubsetString("transect <= 8")
+    project.write(str(tmp_path / "bay.qgs"))
+    tab = turn_to(dock, dock.plan_tab)
+    assert tab.choices.purpose.currentText() == "A total"
+    sentence, shown = answer(tab, "will give the total a CV"), stations(tab)
+    _, dot = wait_until(lambda: tab.plot.chart).series
+    click(tab.pack_button)
+    folder = wait_until(lambda: tab.folder and tab.folder.is_kept and tab.folder.path)
+    assert folder == tmp_path / "bay_transecta" / "field_pack" and not tab.overlay.bands
+    laid = records(folder / "stations.gpkg")
+    assert np.array([[*row["geometry"].asPoint()] for row in laid]) == pytest.approx(shown)
+    assert sentence in (folder / "report.html").read_text(encoding="utf-8")
+    cv = records(folder / "transects.gpkg")[0]["plan_cv"]
+    assert dot.y[0] == pytest.approx(100 * cv)
+    assert (folder / "waypoints.gpx").read_text().count("<wpt ") == len(laid)
+    command = [shutil.which("pdftotext"), "-l", "1", folder / "maps.pdf", "-"]
+    printed = " ".join(subprocess.run(command, capture_output=True, text=True).stdout.split())
+    assert f"Planned CV of the total: {percent(cv)}" in printed
+    assert f"{sentence.split(' on ')[1].split(' will')[0]}" in printed
 
 
 def test_what_does_not_fit_is_explained_and_not_drawn(tab, canvas):
-    type_into(tab.spacing, "5000")
-    answer(tab, "no layout")
-    assert "fit" in tab.answer.warnings.text()
-    assert not on_canvas(canvas) and not tab.layout_button.isEnabled()
-    type_into(tab.spacing, "20")
-    choose(tab.pattern, "systematic_parallel")
-    answer(tab, "Transects:")
+    choose(tab.choices.effort, "Target CV (%)")
+    answer(tab, "no answer")
+    assert "needs a model" in tab.answer.warnings.text()
+    assert not on_canvas(canvas) and not tab.pack_button.isEnabled()
+    choose(tab.choices.effort, "Number of transects")
+    answer(tab, "stations on")
     assert on_canvas(canvas)
 
 
@@ -84,21 +78,21 @@ def test_the_preview_follows_the_maps_crs(tab, canvas):
 
 
 def test_the_preview_leaves_with_its_tab_its_layer_and_its_dock(dock, tab, canvas, project):
-    turn_to(dock, 0)
+    turn_to(dock, dock.samples_tab)
     assert not on_canvas(canvas)
-    turn_to(dock, 1)
+    turn_to(dock, tab)
     assert on_canvas(canvas)
     project.clear()
     answer(tab, "Choose a polygon layer")
     assert not on_canvas(canvas)
     project.addMapLayer(QgsVectorLayer(KELP_AREA, "again"))
-    answer(tab, "Transects:")
+    answer(tab, "stations on")
     dock.shut_down()
     assert not on_canvas(canvas)
 
 
 def test_missing_shapely_is_explained(tab, monkeypatch):
     monkeypatch.setitem(sys.modules, "shapely", None)
-    type_into(tab.stations, "5")
-    answer(tab, "no layout")
+    type_into(tab.choices.spacing, "5")
+    answer(tab, "no answer")
     assert "needs shapely" in tab.answer.warnings.text()

@@ -12,7 +12,6 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingContext,
     QgsProcessingOutputLayerDefinition,
-    QgsRectangle,
     QgsRenderContext,
 )
 from support.desktop import KELP, KELP_AREA
@@ -144,22 +143,28 @@ def test_hexagons_are_outlines_around_numbered_points(load):
     assert layers["Hexagons"].renderer().symbol().symbolLayer(0).properties()["style"] == "no"
 
 
-def test_areas_show_our_mean_even_beside_a_field_of_that_name(load, kelp_model):
+def test_areas_are_outlines_with_our_total_even_beside_a_field_of_that_name(load):
     outline = records(KELP_AREA)[0]["geometry"]
-    areas = memory_layer("Polygon", [outline], "EPSG:32719", mean=[-1.0])
-    (layer,) = load("areamean", "OUTPUT", **KELP, MODEL=kelp_model, AREA=areas).values()
+    areas = memory_layer("Polygon", [outline], "EPSG:32719", total=[-1.0])
+    (layer,) = load("areamean", "OUTPUT", **KELP, AREA=areas, SAMPLE_AREA=20).values()
     (row,), (label,) = records(layer), labels(layer)
-    mean, error = map(float, re.fullmatch(r"mean (.+) \(SE (.+)\)", label).groups())
-    assert (mean, error) == pytest.approx((row["mean_2"], row["mean_se"]), abs=0.051)
-    assert len(colours(layer)) == 1
+    total, cv = re.fullmatch(r"(.+) \(CV (.+)%\)", label).groups()
+    assert float(total.replace(",", "")) == round(row["total_2"], -3)
+    assert int(cv) == round(100 * row["cv"])
+    assert layer.renderer().symbol().symbolLayer(0).properties()["style"] == "no"
 
 
-def test_a_higher_mean_is_a_brighter_area(load, kelp_model):
-    bands = [(264_600, south, 265_400, south + 150) for south in (6_374_600, 6_376_600, 6_376_850)]
-    areas = memory_layer("Polygon", [QgsRectangle(*b).asWktPolygon() for b in bands], "EPSG:32719")
-    (layer,) = load("areamean", "OUTPUT", **KELP, MODEL=kelp_model, AREA=areas).values()
-    green = colours(layer)[np.argsort([row["mean"] for row in records(layer)]), 1]
-    assert green[0] < green[2] and green[0] <= green[1] <= green[2]
+def test_a_new_map_lies_above_an_opaque_raster_that_hides_other_points(
+    load, project, kelp, kelp_model
+):
+    options = {**KELP, "MODEL": kelp_model, "CELL_SIZE": 50}
+    chart = load("krige", "OUTPUT", **options)["Prediction (density)"]
+    chart.setName("chart")
+    root = project.layerTreeRoot()
+    root.addLayer(project.addMapLayer(point_layer([[0, 0]]), False))
+    mapped = load("krige", "OUTPUT", **options)["Prediction (density)"]
+    order = root.layerOrder()
+    assert order.index(kelp) < order.index(mapped) < order.index(chart)
 
 
 def test_hurdle_maps_show_the_last_period_by_name(load, run, project, tmp_path):

@@ -46,69 +46,41 @@ def add_step(model, algorithm, output, **sources):
 @pytest.fixture(scope="module")
 def pilot(qgis_app):
     """The first eight transects of the example."""
-    return {**KELP, "INPUT": KELP["INPUT"] + "|subset=transect <= 8", "TRANSFORM": "log"}
+    return {**KELP, "INPUT": KELP["INPUT"] + "|subset=transect <= 8"}
 
 
-@pytest.fixture(scope="module")
-def pilot_ess(run, pilot):
-    return run("ess", **pilot, INTERVAL="none")["ESS"]
-
-
-def test_analyse_a_survey_feeds_zonal_statistics(pilot, pilot_ess):
+def test_analyse_a_survey_feeds_zonal_statistics(pilot):
     model = workflow("analyse_a_survey")
-    raster = Source.fromChildOutput("krige", "OUTPUT")
+    raster = Source.fromChildOutput("analyse", "OUTPUT")
     add_step(model, "native:zonalstatisticsfb", "OUTPUT", INPUT=KELP_AREA, INPUT_RASTER=raster)
-    results = run_model(model, **pilot, MASK=KELP_AREA)
-
-    assert results["CHILD_RESULTS"]["ess"]["ESS"] == pytest.approx(pilot_ess)
-    with open(results["ess:Sample size report"], encoding="utf-8") as report:
-        assert f"information of {pilot_ess:.0f} independent" in report.read()
-    assert len(records(results["crossvalidate:Residuals"])) == 134
-    with open(results["crossvalidate:Validation report"], encoding="utf-8") as report:
-        assert "each transect" in report.read()
-    mapped = read_raster(results["krige:Prediction"])[0]
-    (zone,) = records(results["added:result"])
-    assert zone["_count"] == np.isfinite(mapped).sum()
-    assert zone["_mean"] == pytest.approx(np.nanmean(mapped))
+    results = run_model(model, **pilot, AREA=KELP_AREA, UNIT="per_plot", SAMPLE_AREA=20)
+    (totals,), (zone,) = records(results["analyse:Totals"]), records(results["added:result"])
+    assert totals["total"] == pytest.approx(results["CHILD_RESULTS"]["analyse"]["TOTAL"])
+    assert zone["_mean"] == pytest.approx(np.nanmean(read_raster(results["analyse:Map"])[0]))
 
 
-def test_one_transect_is_validated_point_by_point(qgis_app):
+def test_ess_is_passed_on_as_a_number(pilot):
     model = workflow("analyse_a_survey")
-    for step in ("krige", "ess"):
-        model.removeChildAlgorithm(step)
-    model.updateDestinationParameters()
-    survey = {**KELP, "INPUT": KELP["INPUT"] + "|subset=transect = 1"}
-    skipped = {"crossvalidate:Validation report": None, "TRANSECT_FIELD": None}
-    results = run_model(model, **{**survey, **skipped})
-    assert len(records(results["crossvalidate:Residuals"])) == 21
-
-
-def test_ess_is_passed_on_as_a_number(pilot, pilot_ess):
-    model = workflow("analyse_a_survey")
-    for step in ("krige", "crossvalidate"):
-        model.removeChildAlgorithm(step)
-    count = Source.fromChildOutput("ess", "ESS")
+    count = Source.fromChildOutput("analyse", "ESS")
     add_step(model, "transecta:hexagons", "OUTPUT", AREA=KELP_AREA, COUNT=count)
-    chained = run_model(model, **pilot)["CHILD_RESULTS"]["added"]
+    found = run_model(model, **pilot, **{"analyse:Report": None})["CHILD_RESULTS"]
     area = records(KELP_AREA)[0]["geometry"].area()
-    assert chained["CELL_AREA"] == pytest.approx(area / round(pilot_ess))
+    assert found["added"]["CELL_AREA"] == pytest.approx(area / round(found["analyse"]["ESS"]))
 
 
-@pytest.mark.parametrize("target", [None, 5])
-def test_plan_the_next_survey_reaches_the_target_or_else_the_pilot(pilot, pilot_ess, target):
+@pytest.mark.parametrize("target", [None, 0.25])
+def test_plan_the_next_survey_reaches_the_target_or_else_repeats_the_effort(pilot, target):
+    skipped = dict.fromkeys(("layout:Layout report", "fieldpack:Maps")[: 1 if target else 2])
     model = workflow("plan_the_next_survey")
-    rules = {"STATIONS": 16, "SPACING": 10, "PATTERN": "straight", "TARGET_ESS": target}
-    skipped = {"ess:Pilot report": None, "layout:Layout report": None}
-    if target is None:
-        skipped["fieldpack:Maps"] = None
-    results = run_model(model, **pilot, AREA=KELP_AREA, **rules, **skipped)
-
-    layout, wanted = results["CHILD_RESULTS"]["layout"], target or pilot_ess
-    assert wanted <= layout["ESS"] < wanted + 3
-    stations = as_layer(results["layout:Stations"]).featureCount()
-    assert stations == 16 * layout["TRANSECT_COUNT"]
-    with open(results["fieldpack:GPS file"], encoding="utf-8") as gpx:
-        assert gpx.read().count("<wpt ") == stations
+    results = run_model(model, **pilot, AREA=KELP_AREA, TARGET_CV=target, **skipped)
+    layout, pack = (results["CHILD_RESULTS"][step] for step in ("layout", "fieldpack"))
+    first, second = (row["geometry"] for row in records(results["layout:Stations"])[:2])
+    assert first.distance(second) == pytest.approx(10)
+    assert pack["LENGTH"] == pytest.approx(layout["LENGTH"])
+    assert pack["N"] == as_layer(results["layout:Stations"]).featureCount()
     if target:
+        assert 0.15 < layout["CV"] <= target
         with open(results["fieldpack:Maps"], "rb") as pdf:
             assert pdf.read(5) == b"%PDF-"
+    else:
+        assert layout["N"] == pytest.approx(134, rel=0.1)

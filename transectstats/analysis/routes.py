@@ -84,5 +84,7 @@ def first_look(records: Records, outline: Any) -> Total | None:
     stratum = stratum_of(coverage, coverage.ground_of(outline, _FIRST_NODES))
     if stratum.reference is None:
         return None
-    mean, label = stratum.reference.figure, records.periods[0].labels[-1]
+    mean, label, design = stratum.reference.figure, records.periods[0].labels[-1], stratum.design
+    if design and design.value and (design.cv or 0) > (mean.cv or 0):  # the wider of the two
+        mean = design.times(mean.value / design.value)
     return Total(label, outline.area, mean, None, False, stratum.plain_mean, None, ())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -76,7 +76,13 @@ class Template:
         return replace(region, strata=tuple(strata))
 
 
-def template_of(survey: Survey, progress: Progress = silent) -> Template:
+def template_of(survey: Survey, progress: Progress = silent, area: Any = None) -> Template:
+    """Where most of the samples lie in the shapely ``area`` to be planned, only those count."""
+    if area is not None:
+        from ..geometry import covers
+
+        inside = np.flatnonzero(covers(area, survey.sites.xy))
+        survey = survey.take(inside) if 2 * len(inside) > len(survey) else survey
     pilot, coverage = pilot_of(survey, progress), Coverage(survey)
     margin = _margin(coverage, pilot.of_pools, portion(progress, 1, 1))
     of_samples = outlook = Outlook(pilot.covariance, pilot.mean, margin)

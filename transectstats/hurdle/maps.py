@@ -79,7 +79,7 @@ def map_hurdle(
     require_sample_area(sample_area)
     model, share = predictor.model, 0.8 if areas else 1.0
     tally = _Tally(predictor, covariates, surveyed_only)
-    labels = model.data.periods.labels
+    labels = model.data.periods.labels if len(model.data.periods) > 1 else [model.data.name]
     files = {name: RasterFile(paths.get(name), labels) for name in predictor.surface_names}
     drawing = portion(progress, 0.0, share)
     maps = write_maps(tally.surfaces, files, grid, model.data.crs, mask, drawing)

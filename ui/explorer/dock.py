@@ -57,7 +57,6 @@ class ExplorerDock(QgsDockWidget):
         project = QgsProject.instance()
         self._links: tuple[tuple[Any, Callable[..., None]], ...] = (
             (project.writeProject, self._write),
-            (project.projectSaved, self._keep_with_project),
             (project.readProject, self._restore_after_reading),
             (project.cleared, self._start_afresh),
         )
@@ -90,17 +89,14 @@ class ExplorerDock(QgsDockWidget):
         self._links = ()
 
     def _write(self) -> None:
+        """QGIS writes the layers after this, so it finds them where they are kept."""
+        self.shelf.keep(may_ask=False)
         state: dict[str, Any] = {name: tab.state() for name, tab in self._tabs.items()}
         project = QgsProject.instance()
         project.writeEntry(
             _SCOPE, "explorer", json.dumps({**state, "tab": self.tabs.currentIndex()})
         )
         project.writeEntry(_SCOPE, "open", int(self.isUserVisible()))
-
-    def _keep_with_project(self) -> None:
-        """Temporary files would be gone when the project is next opened."""
-        if self.shelf.keep(may_ask=False):
-            QgsProject.instance().write()
 
     def _restore_after_reading(self) -> None:
         self.restore()

@@ -71,4 +71,4 @@ class EstimateTab(ResultTab):
             self.take(folder, subject, results)
             self.estimated.emit()
 
-        self.worker.start(Run(tr("Refining"), work, done, given))
+        self.worker.start(Run(tr("Analysing the survey"), work, done, given))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QGridLayout, QWidget
+from qgis.PyQt.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QWidget
 
 from ..translation import tr
 from .layer_box import LayerBox
@@ -68,25 +68,9 @@ class PlanChoices(QWidget):
             optional_number(tr("Automatic")),
             optional_number(tr("Not given")),
         )
-        grid, self.boxes = QGridLayout(self), {}
-        grid.setContentsMargins(0, 0, 0, 0)
-        for name, label, help in (
-            ("area", tr("Area"), tr("Polygons in which the transects must lie.")),
-            ("basis", tr("Based on"), tr("What says how the values vary.")),
-            ("purpose", tr("Purpose"), tr("What the survey is for.")),
-            ("effort", tr("Effort"), tr("How to say how much surveying there will be.")),
-            ("amount", "", tr("How much.")),
-            (
-                "pattern",
-                tr("Lines"),
-                tr("For a total, lines run from edge to edge where that is best."),
-            ),
-            ("spacing", tr("Stations every (m)"), tr("Left at zero, it is the pilot's spacing.")),
-            ("baseline", tr("Out from"), tr("A coast that transects leave at right angles.")),
-            ("speed", tr("Speed (km/h)"), tr("Turns the effort into days of eight hours.")),
-        ):
-            self.boxes[name] = getattr(self, name)
-            add_labelled(grid, label, self.boxes[name], help, across=1)
+        names = ("area", "basis", "purpose", "effort", "amount", "pattern", "spacing", "baseline")
+        self.boxes = {name: getattr(self, name) for name in (*names, "speed")}
+        self._arrange()
 
         for signal in (self.area.changed, self.basis.currentIndexChanged, samples.survey_changed):
             signal.connect(self.ground_changed)
@@ -104,6 +88,24 @@ class PlanChoices(QWidget):
         samples.area.switched.connect(self._follow_area)
         self._follow_area()
         self._change_effort()
+
+    def _arrange(self) -> None:
+        grid, speed = QGridLayout(self), QLabel(tr("km/h"))
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setVerticalSpacing(3)
+        speed.setBuddy(self.speed)
+        self.speed.setToolTip(tr("The speed, which turns the effort into days of eight hours."))
+        self.amount.setAccessibleName(tr("Amount of effort"))
+        for label, box, help in (
+            (tr("Area"), self.area, tr("Polygons in which the transects must lie.")),
+            (tr("Based on"), self.basis, tr("What says how the values vary.")),
+            (tr("Purpose"), self.purpose, tr("What the survey is for.")),
+            (tr("Effort"), _row(self.effort, self.amount), tr("How much surveying to do.")),
+            (tr("Lines"), self.pattern, tr("For a total, they usually run from edge to edge.")),
+            (tr("Out from"), self.baseline, tr("A coast that transects leave at right angles.")),
+            (tr("Stations (m)"), _row(self.spacing, speed, self.speed), tr("How far apart.")),
+        ):
+            add_labelled(grid, label, box, help, across=1)
 
     def parameters(self) -> dict[str, Any]:
         """As ``layout`` takes them."""
@@ -140,3 +142,14 @@ class PlanChoices(QWidget):
         if effort in _EFFORTS:
             self.amount.show_value(_EFFORTS[effort][0])
         self.changed.emit()
+
+
+def _row(first: QWidget, *others: QWidget) -> QWidget:
+    holder = QWidget()
+    row = QHBoxLayout(holder)
+    row.setContentsMargins(0, 0, 0, 0)
+    row.addWidget(first, 3)
+    for widget in others:
+        row.addWidget(widget, 0 if isinstance(widget, QLabel) else 2)
+    holder.setFocusProxy(first)
+    return holder

@@ -58,7 +58,7 @@ class PlanTab(ResultTab):
         self._is_packed = self._is_packing = False
         self.choices, self.overlay = PlanChoices(samples, models), LayoutOverlay(canvas)
         self.boxes, self._timer = self.choices.boxes, soon(self, self._catch_up)
-        self.plot = Plot("", tr("Where the curve flattens, more effort adds little."), 8)
+        self.plot = Plot("", tr("Where the curve flattens, more effort adds little."), 7)
         self.pack_button = QPushButton(tr("Make the field pack"))
         self.pack_button.setToolTip(tr("The lines, their report, a GPS file, a sheet and maps."))
         self.more_button = QPushButton(tr("Strata, exclusions and more…"))

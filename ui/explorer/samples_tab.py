@@ -253,4 +253,8 @@ class SamplesTab(Tab):
         if layer is not None:
             layer.setName(tr("{name} (points)").format(name=name))
             self._shelf.add(folder)
+            unit = self.unit.currentIndex()
             box.setLayer(layer)
+            self.unit.setCurrentIndex(unit or self.unit.currentIndex())
+            if box is self.covariate_map:  # its points would cover any map
+                project.layerTreeRoot().findLayer(layer.id()).setItemVisibilityChecked(False)

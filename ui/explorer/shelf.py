@@ -104,18 +104,19 @@ class Shelf(QObject):
 
     def home(self, may_ask: bool) -> Path | None:
         """Beside the project, or else where the user says."""
-        file = Path(QgsProject.instance().absoluteFilePath())
-        if file.is_file():
+        project = QgsProject.instance()
+        file = Path(project.absoluteFilePath())
+        if project.fileName() and project.projectStorage() is None:
             return file.with_name(f"{file.stem}_transecta")
         if self._chosen_home is None and may_ask:
             self._chosen_home = ask_for_folder(self._dock, tr("A folder to keep the results in"))
         return self._chosen_home
 
-    def keep(self, may_ask: bool = True) -> bool:
-        """Copy every loose result home, with its styles. Says whether all of them moved."""
+    def keep(self, may_ask: bool = True) -> None:
+        """Copy every loose result home, with its styles."""
         home = self.home(may_ask) if self._loose else None
         if home is None:
-            return False
+            return
         self.moving.emit([layer.id() for folder in self._loose for layer in folder.layers()])
         try:
             while self._loose:
@@ -131,7 +132,6 @@ class Shelf(QObject):
             QMessageBox.warning(self._dock, tr("Keep the results"), text)
         finally:
             self.moved.emit()
-        return not self._loose
 
 
 def _move(folder: Folder, home: Path) -> None:

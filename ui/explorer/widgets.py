@@ -60,7 +60,7 @@ class NumberBox(QDoubleSpinBox):
 def shrinkable(box: QWidget) -> QWidget:
     """Keep a long name from widening the dock."""
     box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-    box.setMinimumWidth(7 * box.fontMetrics().height())
+    box.setMinimumWidth(4 * box.fontMetrics().height())
     return box
 
 

@@ -29,7 +29,7 @@ STYLES: dict[str, dict[str, Style]] = {
         "OUTPUT_SE": rasters.error,
     },
     "areamean": {"OUTPUT": vectors.area_estimates},
-    "compare": {"OUTPUT_CHANGE": rasters.effect, "OUTPUT_CLEAR": rasters.clear_change},
+    "compare": {"OUTPUT_CHANGE": rasters.change, "OUTPUT_CLEAR": rasters.clear_change},
     "crossvalidate": {"OUTPUT": vectors.residuals},
     "evaluatedesign": {"OUTPUT_SE": rasters.error},
     "hexagons": {"OUTPUT": vectors.numbered_points, "OUTPUT_CELLS": vectors.outlines},

@@ -47,6 +47,13 @@ def effect(layer: QgsRasterLayer) -> None:
     _shade(layer, ramps.DIVERGING, -reach, reach)
 
 
+def change(layer: QgsRasterLayer) -> None:
+    """One shoal would otherwise leave all other change white."""
+    cut = layer.dataProvider().cumulativeCut(1, 0.02, 0.98, QgsRectangle(), _SAMPLED_CELLS)
+    reach = max(map(abs, cut))
+    _shade(layer, ramps.DIVERGING, -reach, reach, "≥ ")
+
+
 def clear_change(layer: QgsRasterLayer) -> None:
     """Ground with no clear change is left transparent."""
     colours = ramps.colours(ramps.DIVERGING)

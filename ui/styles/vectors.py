@@ -35,7 +35,7 @@ from . import ramps
 _INK, _GREY, _ORANGE = "#003f7f", "#7f8c99", "#d55e00"
 _PALE, _DARK = "255,255,255,190", "#1c2730"
 _ARROW_SIZE = 5.0  # millimetres
-_CLASSES = 5
+_CLASSES, _MANY = 5, 500
 
 
 def transects(layer: QgsVectorLayer) -> None:
@@ -99,7 +99,7 @@ def residuals(layer: QgsVectorLayer) -> None:
 def area_estimates(layer: QgsVectorLayer) -> None:
     """Outlines, so that a map shows through, labelled with the total."""
     _bold_outlines(layer)
-    _label(layer, _total_text(*_our_fields(layer, "total", "total_se")))
+    _label(layer, _total_text(*_our_fields(layer, "total", "total_se")), size=11)
 
 
 def period_totals(layer: QgsVectorLayer) -> None:
@@ -119,7 +119,7 @@ def _last_totals(layer: QgsVectorLayer, period: str, total: str, error: str) -> 
     periods = [feature[period] for feature in layer.getFeatures()]
     last = QgsExpression.quotedString(str(periods[-1]) if periods else "")
     when = f"{last} || ': ' || " if len(set(periods)) > 1 else ""
-    _label(layer, f'if("{period}" = {last}, {when}{_total_text(total, error)}, NULL)')
+    _label(layer, f'if("{period}" = {last}, {when}{_total_text(total, error)}, NULL)', size=11)
 
 
 def _bold_outlines(layer: QgsVectorLayer) -> None:
@@ -154,7 +154,9 @@ def prepared(layer: QgsVectorLayer) -> None:
     index = layer.fields().lookupField(ours)
     largest = layer.maximumValue(index) if ours in ("value", "count", "density") else None
     if not isinstance(largest, float) or largest == layer.minimumValue(index):
-        layer.setRenderer(QgsSingleSymbolRenderer(_marker("white", 1.6)))
+        is_dense = layer.featureCount() > _MANY  # larger marks would hide a map
+        symbol = _marker("#9aa5af", 0.5, "0,0,0,0") if is_dense else _marker("white", 1.6)
+        layer.setRenderer(QgsSingleSymbolRenderer(symbol))
         return
     if layer.minimumValue(index) != 0:
         samples(layer, ours)
@@ -219,9 +221,9 @@ def _marker(colour: str, size: float, rim: str = _INK, shape: str = "circle") ->
     return QgsMarkerSymbol.createSimple({**style, "outline_width": "0.2"})
 
 
-def _label(layer: QgsVectorLayer, expression: str, placement: Any = None) -> None:
+def _label(layer: QgsVectorLayer, expression: str, placement: Any = None, size: int = 8) -> None:
     style = QgsTextFormat()
-    style.setSize(8)
+    style.setSize(size)
     style.setColor(QColor(_DARK))
     style.buffer().setEnabled(True)
     style.buffer().setSize(0.7)

@@ -1,0 +1,52 @@
+"""Real files, dragged into the real desktop, taken to a total and a field pack."""
+
+import re
+from pathlib import Path
+
+import pytest
+from support.application import in_the_desktop
+
+
+@pytest.fixture(scope="module")
+def seen(tmp_path_factory, data):
+    """The application is left, and started again, in the middle of the ducks."""
+    folder, where = tmp_path_factory.mktemp("journeys"), {"JOURNEY_DATA": str(data)}
+    first = in_the_desktop(folder, "journeys", ["ducks_until_saved"], **where)["ducks"]
+    steps = ["ducks_reopened", "capelin", "cod", "seagrass", "tentsmuir"]
+    later = in_the_desktop(folder, "journeys", steps, **where)
+    return {**later, "reopened": later["ducks"], "ducks": {**later["ducks"], **first}}
+
+
+@pytest.mark.parametrize(
+    ("name", "field", "by_the_samples"),
+    [
+        ("ducks", "Count", 12_400),
+        ("capelin", "CAP", 3.68e6),
+        ("cod", "density", 737e3),
+        ("seagrass", "density__m2_", 183e6),
+    ],
+)
+def test_each_total_holds_that_of_its_samples(seen, name, field, by_the_samples):
+    assert seen[name]["guessed"]["FIELD"] == field
+    for sentence in (seen[name]["first"], seen[name]["total"]):
+        limits = re.search(r"interval ([\d,]+) to ([\d,]+)", sentence).groups()
+        lower, upper = (float(each.replace(",", "")) for each in limits)
+        assert lower < by_the_samples < upper
+    assert ("hurdle" in seen[name]["findings"]) == (name != "seagrass")
+    assert seen[name]["warnings"] == [""]
+
+
+@pytest.mark.parametrize("name", ["ducks", "capelin", "cod", "seagrass", "tentsmuir"])
+def test_each_ends_in_a_field_pack_within_three_dialogs(seen, name):
+    notes = seen[name]
+    stations = int(re.search(r"with ([\d,]+) stations", notes["preview"])[1].replace(",", ""))
+    assert Path(notes["pack"], "waypoints.gpx").read_text().count("<wpt ") == stations
+    assert Path(notes["pack"], "maps.pdf").read_bytes().startswith(b"%PDF")
+    assert notes["dialogs"] <= 3 and notes["button_shows"]
+
+
+def test_nothing_is_lost_between_two_starts(seen):
+    after = seen["reopened"]
+    assert after["lost"] == [] and after["map"] == "singlebandpseudocolor"
+    assert all(after[key] == seen["ducks"][key] for key in ("total", "change", "ess"))
+    assert re.search(r"CV of 2[45]%", after["preview"])
