@@ -145,15 +145,17 @@ class Analyse(Algorithm):
 def _write(job: Job, result: Analysis, subject: Subject) -> None:
     from qgis.core import QgsGeometry, QgsWkbTypes
 
-    from ..transectstats import Model, save_model
-    from ..transectstats.hurdle import save_hurdle_model
+    from ..transectstats import save_model
+    from ..transectstats.hurdle import HurdleModel, save_hurdle_model
     from ..transectstats.report.analysis import TOTAL_COLUMNS, total_cells
     from .writing.fields import make_fields
     from .writing.shapes import polygon_of
 
     if path := job.outputs.path("OUTPUT_MODEL"):
-        model = result.model
-        save_model(model, path) if isinstance(model, Model) else save_hurdle_model(model, path)
+        if isinstance(result.model, HurdleModel):
+            save_hurdle_model(result.model, path)
+        else:
+            save_model(result.model, path)
     unit, frame = result.unit, subject.frame
     job.outputs.table("OUTPUT_INDEX", TOTAL_COLUMNS, (total_cells(x, unit) for x in result.totals))
     places: list[tuple[QgsGeometry, list[Any]]] = [(polygon_of(frame, subject.outline), [])]

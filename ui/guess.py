@@ -74,7 +74,7 @@ def likely_fields(layer: QgsVectorLayer) -> dict[str, str]:
 def _likely_value(columns: Columns) -> str:
     known = (*_ORDER, *_TRANSECT, *_TIME, *_EFFORT, *_BOOKKEEPING)
     axes = "|".join(words for pair in _AXES for words in pair)
-    ranked = []
+    ranked: list[tuple[Any, ...]] = []
     for name, cells in columns.items():
         is_place = re.fullmatch(_COORDINATE.format(axes), _letters(name)) or is_longitude(name)
         if named([name], known) or is_place or not _varies(cells):
@@ -89,7 +89,7 @@ def _likely_value(columns: Columns) -> str:
                 _VALUES.index(word[0]) if word else len(_VALUES),
                 not any(re.search(words, name.lower()) for words in _UNITS.values()),
                 bool(_SURROUNDINGS.search(name.lower())),
-                rises > 0.98 * len(numbers),  # a counter or a code
+                rises > 0.98 * max(len(numbers) - 1, 1),  # a counter or a code
                 min(numbers, default=0) != 0,
                 len(ranked),
                 name,

@@ -118,7 +118,7 @@ report, refusals = {"OUTPUT_REPORT": "TEMPORARY_OUTPUT"}, {}
 sys.modules["matplotlib"] = None  # which only saves time here
 runs = {name: (name, {}) for name in ALL}
 runs["krige, no mask"] = "krige", {"MASK": None}
-runs["hurdlepredict, no mask"] = "hurdlepredict", {"MASK": None}
+runs["hurdlepredict, no mask"] = "hurdlepredict", {"MASK": None, "AREA": None}
 runs["evaluatedesign, no area"] = "evaluatedesign", {"AREA": None}
 runs["layout, no area"] = "layout", {"AREA": None, "TRANSECTS": 1, "START": "0,0 [EPSG:32632]"}
 for label, (name, changes) in runs.items():

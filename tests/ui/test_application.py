@@ -30,7 +30,7 @@ def test_the_dock_fills_in_dialogs_that_run_and_load_styled_layers(seen):
     assert "134 samples" in seen["sentence"]
     assert seen["stations"] > 100
     assert seen["layers"]["Prediction (density)"] == "singlebandpseudocolor"
-    assert {"Transects", "Stations"} < set(seen["layers"])
+    assert {"Transects (density)", "Stations (density)"} < set(seen["layers"])
 
 
 def test_the_menu_opens_the_models_whose_outputs_are_styled_too(seen):

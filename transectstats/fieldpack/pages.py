@@ -9,7 +9,7 @@ from statistics import median
 from typing import TypeVar
 
 from ..errors import TransectaError
-from ..wording import counted, number, percent
+from ..wording import counted, distance_words, number, percent
 from .sailing import NAUTICAL_MILE, course_text, position_text
 from .waypoints import Route, Waypoint
 
@@ -150,6 +150,5 @@ def _metres(distance: float) -> str:
 
 
 def _length(metres: float) -> str:
-    if metres < NAUTICAL_MILE:
-        return f"{_metres(metres)} m"
-    return f"{number(metres / 1000, 3)} km ({number(metres / NAUTICAL_MILE, 3)} NM)"
+    miles = f" ({number(metres / NAUTICAL_MILE, 3)} NM)" * (metres >= NAUTICAL_MILE)
+    return distance_words(metres) + miles if metres >= 1000 else f"{_metres(metres)} m"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import Any, Callable
 
-from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QGridLayout, QPushButton
 
@@ -73,6 +73,7 @@ class SamplesTab(Tab):
         self.changed.connect(self._refresh)
         self.area.activated.connect(self._stop_guessing)
         self.area.model().rowsInserted.connect(self._guess_area)
+        self.layer.model().rowsInserted.connect(self._pass_over_lines)
         self.prepare_button.clicked.connect(self._prepare)
         self._preselect()
 
@@ -171,6 +172,13 @@ class SamplesTab(Tab):
         self.unit.setCurrentIndex(max(self.unit.findData("per_plot" if plot else unit), 0))
         self._guess_area()
         self._look_at_layers()
+
+    def _pass_over_lines(self) -> None:
+        """A line layer that came first is more often a coast than a track."""
+        lines, current = QgsWkbTypes.GeometryType.LineGeometry, self.layer.currentLayer()
+        others = [each for each in self.layer.layers() if each.geometryType() != lines]
+        if others and current is not None and current.geometryType() == lines:
+            self.layer.setLayer(others[0])
 
     def _stop_guessing(self) -> None:
         self._may_guess_area = False
