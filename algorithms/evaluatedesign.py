@@ -60,7 +60,8 @@ class EvaluateDesign(Algorithm):
             ["polygon"],
             optional=True,
         )
-        planning_parameters.add_assumed_model(form)
+        planning_parameters.add_model_file(form)
+        planning_parameters.add_typed_model(form)
         parameters.add_order(form)
         parameters.add_cell_size(form)
         form.raster_output(

@@ -41,11 +41,12 @@ class LayOutTransects(Algorithm):
         )
         layout_parameters.add_purpose(form)
         layout_parameters.add_pilot(form)
-        planning_parameters.add_assumed_model(form)
+        planning_parameters.add_model_file(form)
         layout_parameters.add_effort(form)
         layout_parameters.add_pace(form)
         layout_parameters.add_start(form)
         with form.advanced():
+            planning_parameters.add_typed_model(form)
             layout_parameters.add_surroundings(form)
             layout_parameters.add_search(form)
         form.features_output(

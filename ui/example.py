@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Callable
 
 from qgis.core import QgsProject, QgsVectorLayer
@@ -20,13 +19,16 @@ def load_example(canvas: QgsMapCanvas) -> QgsVectorLayer:
     is_first = not project.count()
     area = _load("area", tr("Kelp bed (simulated)"), vectors.outlines)
     _load("coast", tr("Coast (simulated)"), vectors.coast)
-    by_density = partial(vectors.samples, field="density")
-    survey = _load("survey", tr("Kelp survey (simulated)"), by_density)
-    survey.setCustomProperty(PLOT_AREA, 20)
+    survey = _load("survey", tr("Kelp survey (simulated)"), _as_plots)
     if is_first:
         project.setCrs(survey.crs())
     canvas.zoomToFeatureExtent(canvas.mapSettings().layerExtentToOutputExtent(area, area.extent()))
     return survey
+
+
+def _as_plots(survey: QgsVectorLayer) -> None:
+    vectors.samples(survey, "density")
+    survey.setCustomProperty(PLOT_AREA, 20)
 
 
 def _load(part: str, name: str, style: Callable[[QgsVectorLayer], None]) -> QgsVectorLayer:

@@ -46,9 +46,9 @@ class Form:
     @contextmanager
     def advanced(self) -> Iterator[None]:
         """Everything declared within goes under Advanced."""
-        self._is_all_advanced = True
+        before, self._is_all_advanced = self._is_all_advanced, True
         yield
-        self._is_all_advanced = False
+        self._is_all_advanced = before
 
     def add(
         self, parameter: QgsProcessingParameterDefinition, help: str, advanced: bool = False

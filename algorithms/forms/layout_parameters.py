@@ -32,7 +32,7 @@ def add_start(form: Form) -> None:
 def add_purpose(form: Form) -> None:
     form.choice(
         "CRITERION",
-        tr("Purpose: a total, a map (mean_variance), or information (d_optimal)"),
+        tr("Purpose (for a map, mean_variance)"),
         tr(
             "total gives the area's total the least error. mean_variance gives the map the least "
             "average error. d_optimal, the papers' criterion, makes stations as unlike as it can, "

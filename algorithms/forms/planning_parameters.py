@@ -8,11 +8,14 @@ from . import parameters
 from .form import Form
 
 
-def add_assumed_model(form: Form) -> None:
-    """What ``read_assumed`` reads."""
+def add_model_file(form: Form) -> None:
     parameters.add_model_file(
-        form, tr("A model fitted to a pilot survey. Without one, type the three values below.")
+        form, tr("Of either kind, fitted to a pilot survey. Without one, a model can be typed.")
     )
+
+
+def add_typed_model(form: Form) -> None:
+    """With the model file, what ``read_assumed`` reads."""
     form.choice(
         "KERNEL",
         tr("Kernel, if there is no model file"),

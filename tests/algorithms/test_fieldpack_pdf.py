@@ -97,12 +97,15 @@ def test_user_text_is_printed_as_typed(run, tmp_path):
     assert (overview.count(label), page.count(label)) == (1, 1)
 
 
-def test_background_layers_keep_their_style(run, tmp_path):
+def test_a_plain_area_is_an_outline_and_a_classed_one_keeps_its_style(run, tmp_path):
     sea = memory_layer("Polygon", ["POLYGON((8 53, 10 53, 10 55, 8 55, 8 53))"], "EPSG:4326")
-    sea.renderer().setSymbol(QgsFillSymbol.createSimple({"color": "0,200,250"}))
-    run("fieldpack", INPUT=two_lines(3, 0), BACKGROUND=[sea], OUTPUT_PDF=tmp_path / "maps.pdf")
-    is_sea = (np.abs(picture(tmp_path / "maps.pdf", 2) - (0, 200, 250)) < 5).all(axis=-1)
-    assert is_sea.sum() / 16 == pytest.approx(158 * 153, rel=0.05)
+    blue = QgsFillSymbol.createSimple({"color": "0,200,250"})
+    renderers = {0: QgsSingleSymbolRenderer(blue.clone()), 158 * 153: QgsRuleBasedRenderer(blue)}
+    for square_millimetres, renderer in renderers.items():
+        sea.setRenderer(renderer)
+        run("fieldpack", INPUT=two_lines(3, 0), BACKGROUND=[sea], OUTPUT_PDF=tmp_path / "maps.pdf")
+        is_sea = (np.abs(picture(tmp_path / "maps.pdf", 2) - (0, 200, 250)) < 5).all(axis=-1)
+        assert is_sea.sum() / 16 == pytest.approx(square_millimetres, rel=0.05)
 
 
 def test_cancel_keeps_the_earlier_file(run, tmp_path):

@@ -3,11 +3,12 @@
 import re
 import shutil
 import subprocess
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 from qgis.core import QgsApplication, QgsProcessingParameterDefinition
-from qgis.PyQt.QtCore import QCoreApplication
+from qgis.PyQt.QtCore import QCoreApplication, QUrl
 
 from scripts import extract_strings, make_reference
 
@@ -84,3 +85,11 @@ def test_the_tutorials_pictures_exist_and_are_small():
     docs = make_reference.PAGE.parent
     pictures = re.findall(r"\]\((images/[^)]+)\)", (docs / "tutorial.md").read_text("utf-8"))
     assert pictures and all((docs / name).stat().st_size < 150_000 for name in pictures)
+
+
+def test_every_help_button_leads_to_its_own_page_on_this_computer(algorithms):
+    for algorithm in algorithms:
+        page = Path(QUrl(algorithm.helpUrl()).toLocalFile())
+        text = page.read_text(encoding="utf-8")
+        assert f"<code>{algorithm.id()}</code>" in text
+        assert all(page.with_name(name).exists() for name in re.findall(r'href="([^#"]+)', text))

@@ -9,10 +9,11 @@ from qgis.core import QgsProcessingException
 from qgis.PyQt.QtWidgets import QGridLayout, QLineEdit, QPushButton, QSpinBox
 
 from ..translation import tr
+from .layer_box import field_box
 from .result_tab import REPORT, ResultTab
 from .samples_tab import SamplesTab
 from .shelf import Shelf
-from .widgets import add_labelled, field_box, shrinkable
+from .widgets import add_labelled, shrinkable
 from .worker import Run
 
 

@@ -1,11 +1,11 @@
-"""A list of the project's layers that notices when the chosen one changes."""
+"""Lists of the project's layers, and of a layer's fields."""
 
 from __future__ import annotations
 
 from typing import Any
 
 from qgis.core import QgsMapLayer, QgsMapLayerProxyModel, QgsVectorLayer
-from qgis.gui import QgsMapLayerComboBox
+from qgis.gui import QgsFieldComboBox, QgsMapLayerComboBox
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import pyqtSignal
 
@@ -53,6 +53,12 @@ class LayerBox(QgsMapLayerComboBox):
                 signal.connect(self.changed)
         self.switched.emit()
         self.changed.emit()
+
+
+def field_box() -> QgsFieldComboBox:
+    box = shrinkable(QgsFieldComboBox())
+    box.setAllowEmptyFieldName(True)
+    return box
 
 
 def _data_signals(layer: QgsMapLayer) -> tuple[Any, ...]:

@@ -11,11 +11,11 @@ from qgis.PyQt.QtWidgets import QGridLayout, QPushButton
 
 from ..guess import PLOT_AREA, likely_fields
 from ..translation import tr
-from .layer_box import LayerBox
+from .layer_box import LayerBox, field_box
 from .preparation import Preparation, preparation_for
 from .shelf import Folder, Shelf
 from .tab import Tab
-from .widgets import NumberBox, add_labelled, field_box, worded_box
+from .widgets import NumberBox, add_labelled, worded_box
 
 _PREPARED = "samples.gpkg"
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Callable
 
-from qgis.gui import QgsFieldComboBox
 from qgis.PyQt.QtCore import QLocale, QObject, Qt, QTimer
 from qgis.PyQt.QtGui import QDoubleValidator, QValidator
 from qgis.PyQt.QtWidgets import (
@@ -75,12 +74,6 @@ def worded_box(options: Mapping[str, str]) -> QComboBox:
     box = shrinkable(QComboBox())
     for key, words in options.items():
         box.addItem(words, key)
-    return box
-
-
-def field_box() -> QgsFieldComboBox:
-    box = shrinkable(QgsFieldComboBox())
-    box.setAllowEmptyFieldName(True)
     return box
 
 
