@@ -20,7 +20,7 @@ lint: setup
 	$(PYTHON) -m ruff format --check .
 
 pytest: setup
-	OPENBLAS_NUM_THREADS=1 $(PYTHON) -m pytest --numprocesses 2 --dist loadfile $(PYTEST_ARGS)
+	OPENBLAS_NUM_THREADS=1 $(PYTHON) -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(PYTEST_ARGS)
 
 test-matrix:
 	@scripts/matrix.sh $(LEGS)

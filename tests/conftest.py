@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, settings
 ROOT = Path(__file__).resolve().parent.parent
 
 _WITHOUT_QGIS = {"stats", "real", "qt6"}
+_SLOWEST = {"test_journeys", "test_hurdle_qgis", "test_application", "test_packaging"}
 
 # Property tests draw the same examples on every run, however busy the machine is.
 settings.register_profile(
@@ -30,6 +31,11 @@ def pytest_ignore_collect(collection_path, config):
     if not config.getoption("--without-qgis"):
         return folder == "qt6" or None  # one process cannot hold two versions of Qt
     return folder not in _WITHOUT_QGIS or collection_path.stem.endswith("_qgis") or None
+
+
+def pytest_collection_modifyitems(items):
+    """The slowest files go first, so that no core is left alone with one at the end."""
+    items.sort(key=lambda item: item.path.stem not in _SLOWEST)
 
 
 def pytest_report_header():

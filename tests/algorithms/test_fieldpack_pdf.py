@@ -13,6 +13,8 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProject,
+    QgsRuleBasedRenderer,
+    QgsSingleSymbolRenderer,
 )
 from qgis.PyQt.QtGui import QImage
 from support.headless import Log

@@ -1,6 +1,6 @@
 """Runs inside the QGIS application: real files, from raw to a total and a field pack.
 
-Set TRANSECTA_SCREENS to a folder to get a picture of every screen.
+Set TRANSECTA_SCREENS to a folder to get a picture of every screen, and to use every year.
 """
 
 import os
@@ -22,6 +22,11 @@ def look(name):
         iface.mapCanvas().zoomToFullExtent()
         QTest.qWait(1500)
         QgsApplication.primaryScreen().grabWindow(0).save(f"{folder}/{name}.png")
+
+
+def since(year):
+    """The last few surveys take the same path as all of them, in less time."""
+    return {} if "TRANSECTA_SCREENS" in os.environ else {"FILTER": f'to_int("year") >= {year}'}
 
 
 def begin(seen, name, *files):
@@ -83,7 +88,7 @@ def pack(notes):
 
 def ducks_until_saved(seen):
     tab, notes = begin(seen, "ducks", "nysted.csv", "nysted_area.gpkg")
-    prepare(tab, notes, CRS="EPSG:32632")
+    prepare(tab, notes, CRS="EPSG:32632", **since(2002))
     choose(tab.unit, "per km²")
     estimate(tab, notes)
     compare(notes)
@@ -119,7 +124,7 @@ def capelin(seen):
 
 def cod(seen):
     tab, notes = begin(seen, "cod", "pcod.csv", "pcod_grid.csv")
-    prepare(tab, notes)
+    prepare(tab, notes, **since(2015))
     choose(tab.unit, "per km²")
     choose(tab.covariate, "depth")
     choose(tab.covariate_map, "pcod_grid")

@@ -91,5 +91,5 @@ def test_every_help_button_leads_to_its_own_page_on_this_computer(algorithms):
     for algorithm in algorithms:
         page = Path(QUrl(algorithm.helpUrl()).toLocalFile())
         text = page.read_text(encoding="utf-8")
-        assert f"<code>{algorithm.id()}</code>" in text
+        assert re.findall(r"transecta:\w+", text) == [algorithm.id()]
         assert all(page.with_name(name).exists() for name in re.findall(r'href="([^#"]+)', text))
