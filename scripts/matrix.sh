@@ -70,7 +70,7 @@ noblas() {
     local environment=$cache/noblas
     [ -e "$environment/.ready" ] || build_without_blas "$environment"
     "$environment/bin/pip" install --quiet --requirement scripts/requirements-dev.txt
-    "$environment/bin/python" -m pytest -p no:cacheprovider --numprocesses 2 --dist loadfile \
+    "$environment/bin/python" -m pytest -p no:cacheprovider --numprocesses 2 --dist loadfile --no-loadscope-reorder \
         ${PYTEST_ARGS:-}
     [ -n "${PYTEST_ARGS:-}" ] || .venv/bin/python -m benchmarks.without_blas "$environment/bin/python"
 }

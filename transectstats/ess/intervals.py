@@ -25,8 +25,9 @@ from ..sites import Sites
 from ..survey import Survey
 from .exact import sites_ess
 from .options import EssOptions
-from .profile import log_ess, profile_limits
+from .profile import log_ess, profile_limits, rough_profile_limits
 
+_MOST_WALKED_EXACTLY = 1500
 _DIFFERENCE_STEP = 0.02
 _BOOTSTRAP_TOLERANCE = 1e-3
 
@@ -60,11 +61,13 @@ def ess_interval(
         return None
     warnings: tuple[str, ...] = ()
     can_refit = was_fitted_to(model, survey)
-    if not can_refit or (method != "block" and not point.exact):
-        if method != "profile":
+    if not can_refit or (method == "bootstrap" and not point.exact):
+        asked, method = method, "profile" if can_refit else "delta"
+        if asked != "profile":
             cause = "a survey this large" if can_refit else "other values than the model's own"
-            warnings = (f"The {method} interval is not available for {cause}; see the delta one.",)
-        method = "delta"
+            warnings = (
+                f"The {asked} interval is not available for {cause}; see the {method} one.",
+            )
     elif _is_white(model.covariance):
         method = "profile"  # resampling a pure nugget cannot show what correlation was missed
 
@@ -77,6 +80,13 @@ def ess_interval(
         lower, upper = point.ess / reach if estimate.identified else 1.0, point.ess * reach
     elif method == "block":
         lower, upper = _by_blocks(survey, model, estimate, point.ess, options, progress)
+    elif method == "profile" and not (point.exact and _is_quick(survey, options)):
+        problem, space = _refit(survey, model, estimate, "approximate")
+
+        def ess_of(covariance: Covariance, step: Progress) -> float:
+            return sites_ess(covariance, survey.sites, options.route, step)
+
+        lower, upper = rough_profile_limits(problem, space, deviate, ess_of, progress)
     else:
         problem, space = _refit(survey, model, estimate, "exact")
         if method == "profile":
@@ -85,6 +95,12 @@ def ess_interval(
             lower, upper = _by_bootstrap(problem, space, point.ess, options, progress)
     lower, upper = min(max(lower, 1.0), point.ess), max(min(upper, len(survey)), point.ess)
     return Interval(lower, upper, options.level, method, warnings)
+
+
+def _is_quick(survey: Survey, options: EssOptions) -> bool:
+    """Whether to walk the profile on the exact likelihood."""
+    is_planar = survey.sites.xy.shape[1] <= 2
+    return len(survey) <= _MOST_WALKED_EXACTLY or options.route == "exact" or not is_planar
 
 
 def _is_white(covariance: Covariance) -> bool:

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import Callable
+from typing import Callable, NamedTuple
 
 import numpy as np
 
+from ..covariance import Covariance
 from ..fitting.climb import Peak, climb
 from ..fitting.diagnosis import log_ess_gradient, log_ess_spread
-from ..fitting.likelihood import Evaluation
-from ..fitting.search import Problem, find_peaks, objective
+from ..fitting.likelihood import Evaluation, Likelihood
+from ..fitting.search import Problem, find_peaks, objective, scouted_peaks
 from ..fitting.space import Space
-from ..progress import Progress, portion
+from ..progress import Progress, portion, steps
 
 _MOST_STRIDES = 14
 _LONGEST_STRIDE = 1.0  # in log ESS
@@ -21,6 +22,16 @@ _CLOSE_ENOUGH = 0.02  # in standard normal deviates
 _TOLERANCE = 2e-3
 # A part this faint has no slope on the log scale, so a walk from it needs a push.
 _FAINT, _REVIVED = 0.02, 0.05
+
+
+EssOf = Callable[[Covariance, Progress], float]
+
+
+class _End(NamedTuple):
+    """A limit, and the last model on the way to it."""
+
+    log_ess: float
+    at: Evaluation
 
 
 def log_ess(at: Evaluation) -> float:
@@ -32,16 +43,41 @@ def profile_limits(
 ) -> tuple[float, float]:
     """The lowest and highest ESS whose likelihood is within ``deviate**2 / 2`` of the top."""
     peaks = find_peaks(problem, space, portion(progress, 0.0, 0.25), known=space.base)
-    floor = peaks[0].at.value - deviate**2 / 2
-    likelihood = objective(problem.likelihood, space, portion(progress, 0.25, 1.0))
-    limits = [
-        _walk(likelihood, space, peak, start, side, floor)
+    lowest, highest = _ends(problem.likelihood, space, peaks, deviate, portion(progress, 0.25, 1))
+    return math.exp(lowest.log_ess), math.exp(highest.log_ess)
+
+
+def rough_profile_limits(
+    problem: Problem, space: Space, deviate: float, ess_of: EssOf, progress: Progress
+) -> tuple[float, float]:
+    """The same by Vecchia's likelihood, whose own ESS is too high.
+
+    So that only leads to the model at each end, and ``ess_of`` says what that is worth.
+    """
+    peaks = scouted_peaks(problem, space, portion(progress, 0.0, 0.2), space.base)
+    rough = objective(problem.scout, space, portion(progress, 0.2, 0.2))
+    peaks[0] = climb(rough, space, peaks[0].vector, _TOLERANCE)
+    ends = _ends(problem.scout, space, peaks, deviate, portion(progress, 0.2, 0.7))
+    lower, upper = (
+        ess_of(end.at.covariance, step) * math.exp(end.log_ess - log_ess(end.at))
+        for end, step in steps(ends, portion(progress, 0.7, 1.0))
+    )
+    return lower, upper
+
+
+def _ends(
+    likelihood: Likelihood, space: Space, peaks: list[Peak], deviate: float, progress: Progress
+) -> tuple[_End, _End]:
+    floor, evaluate = peaks[0].at.value - deviate**2 / 2, objective(likelihood, space, progress)
+    found = [
+        _walk(evaluate, space, peak, start, side, floor)
         for peak in peaks
         if peak.at.value > floor
         for side in (-1, 1)
         for start in [peak.vector, *(_revivals(space, peak) if side < 0 else [])]
     ]
-    return math.exp(min(limits)), math.exp(max(limits))
+    found.sort(key=lambda end: end.log_ess)
+    return found[0], found[-1]
 
 
 def _revivals(space: Space, peak: Peak) -> list[np.ndarray]:
@@ -70,8 +106,8 @@ def _walk(
     start: np.ndarray,
     side: int,
     floor: float,
-) -> float:
-    """Follow the profile from a peak down to the floor, and return the log ESS there.
+) -> _End:
+    """Follow the profile from a peak down to the floor.
 
     The likelihood is climbed with a spring that pulls log ESS to an anchor. Wherever that ends is
     on the profile, and the spring's tension is the profile's slope, for a Newton step.
@@ -79,7 +115,8 @@ def _walk(
     wanted = math.sqrt(2 * (peak.at.value - floor))
     spread = float(np.clip(log_ess_spread(peak.at, space), 0.03, 0.5))
     stiffness = 3 / spread**2
-    reached = safe = log_ess(peak.at)
+    reached = log_ess(peak.at)
+    safe = _End(reached, peak.at)
     anchor = reached + side * wanted * (spread + 1 / (spread * stiffness))
 
     def sprung(vector: np.ndarray) -> Evaluation:
@@ -100,14 +137,14 @@ def _walk(
         deviate = math.sqrt(max(2 * drop, 1e-6))
         stride = min((wanted - deviate) * deviate / slope, _LONGEST_STRIDE)
         if abs(wanted - deviate) < _CLOSE_ENOUGH:
-            return reached + side * min(max(stride, -spread), spread)
+            return _End(reached + side * min(max(stride, -spread), spread), found.at)
         if deviate < wanted:
-            safe = reached
+            safe = _End(reached, found.at)
             if abs(reached - previous) < 2e-3 and slope > wanted / spread:
                 break  # the parameters are at their bounds
             stride = max(stride, 0.1 * spread * (wanted - deviate))
         else:
-            stride = max(stride, -0.9 * abs(reached - safe))
+            stride = max(stride, -0.9 * abs(reached - safe.log_ess))
         tension = slope * min(wanted / deviate, 3.0)
         anchor = reached + side * (stride + tension / stiffness)
     return safe

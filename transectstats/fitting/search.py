@@ -129,6 +129,17 @@ def scout_peaks(scout: Likelihood, space: Space, progress: Progress) -> list[Pea
     return scouted
 
 
+def scouted_peaks(
+    problem: Problem, space: Space, progress: Progress, known: Covariance | None
+) -> list[Peak]:
+    """Those of the problem's scout, with ``known`` as one more start."""
+    scouted = scout_peaks(problem.scout, space, progress)
+    if known is not None and known.partial_sill and (known.serial_variance or not known.ar):
+        rough = objective(problem.scout, space, portion(progress, 1.0, 1.0))
+        _keep(scouted, climb(rough, space, space.vector(known), _SCOUT_TOLERANCE, scouted))
+    return scouted
+
+
 def find_peaks(
     problem: Problem,
     space: Space,
@@ -137,10 +148,7 @@ def find_peaks(
     known: Covariance | None = None,
 ) -> list[Peak]:
     """The distinct peaks within reach of the best, highest first. ``known`` is one more start."""
-    scouted = scout_peaks(problem.scout, space, portion(progress, 0.0, 0.4))
-    if known is not None and known.partial_sill and (known.serial_variance or not known.ar):
-        rough = objective(problem.scout, space, portion(progress, 0.4, 0.4))
-        _keep(scouted, climb(rough, space, space.vector(known), _SCOUT_TOLERANCE, scouted))
+    scouted = scouted_peaks(problem, space, portion(progress, 0.0, 0.4), known)
     tolerance = max(tolerance, problem.tolerance)
     polishing = portion(progress, 0.4, 1.0)
     full = objective(problem.likelihood, space, polishing)

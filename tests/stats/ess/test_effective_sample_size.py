@@ -241,3 +241,14 @@ def test_the_weighted_formula_is_checked_against_a_fit_to_the_sum():
     noise = np.random.default_rng(0).normal(0, 0.6, 160)
     pair = [replace(SURVEY, values=SURVEY.values + sign * noise) for sign in (1, -1)]
     assert "weighted sum itself" in weighted_ess(pair, [fit(each) for each in pair]).warnings[-1]
+
+
+def test_the_approximate_profile_is_close_to_the_exact_one():
+    survey = simulated_survey(Covariance(nugget=0.3, scale=40), transect_sites(30, 25, gap=20), 2)
+    model = fit(survey, FitOptions("exponential", "none"))
+    exact, rough = (
+        effective_sample_size(survey, model, EssOptions(route=route, for_stock=False)).interval
+        for route in ("exact", "approximate")
+    )
+    assert rough.method == "profile"
+    assert (rough.lower, rough.upper) == pytest.approx((exact.lower, exact.upper), rel=0.1)
