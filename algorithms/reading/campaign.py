@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,7 +11,7 @@ from ...transectstats.design.effort import Pace
 from ...transectstats.design.from_pilot import Template
 from ...transectstats.design.layout import Layout
 from ...transectstats.design.rules import SPACING, STATIONS, TRANSECTS, Rules
-from ...transectstats.progress import Progress, portion
+from ...transectstats.progress import Progress
 from ...transectstats.wording import number
 from ..job import Job
 from ..writing.transects import map_north
@@ -24,6 +23,7 @@ if TYPE_CHECKING:
     from ...transectstats.design.campaign import Campaign
 
 _LINE_SPACINGS = ("LINE_SPACING", "LINE_SPACING_FIELD")
+_MOST_SHORTENINGS = 8
 
 
 @dataclass(frozen=True)
@@ -61,33 +61,34 @@ def read_request(job: Job, pilot: Template | None = None) -> Request:
     length = region.fixed_effort or job.optional_number("TOTAL_LENGTH")
     # Earlier scripts that name neither the spacing nor the stations count on 100 m and 20.
     may_suit = bool(criterion == "total" or length or not assumed or template)
-    spacing, stations = job.optional_number("SPACING"), job.optional_number("STATIONS")
+    spacing = job.optional_number("SPACING")
     if spacing is None:
-        spacing = SPACING
-        if may_suit:
-            known = (assumed and assumed.spacing) or (template and template.spacing)
-            spacing = known or usual_spacing(region, length)
+        known = (assumed and assumed.spacing) or (template and template.spacing)
+        spacing = (known or usual_spacing(region, length)) if may_suit else SPACING
         job.info(f"Stations are {number(spacing)} m apart.")
-    if stations is None:
-        crosses = pattern.startswith("systematic") or (criterion, pattern) == ("total", "free")
-        stations = STATIONS
-        if template and template.stations and spacing:
-            stations = max(round(template.stations * template.spacing / spacing), 2)
-        elif may_suit and crosses and region.baseline is None:
-            course = None if bearing is None else math.radians(90 - bearing)
-            stations = usual_stations(region, spacing, course)
-    rules = read_rules(job, round(stations), spacing, pattern, criterion, bearing)
-    outlook = assumed.outlook if assumed else None
-    campaign = Campaign(region, rules, portion(job.progress, 0, 0.05), outlook)
+    stations = job.optional_number("STATIONS")
+    rules = read_rules(job, round(stations or STATIONS), spacing, pattern, criterion, bearing)
+    is_left_to_us = may_suit and stations is None
+    if is_left_to_us:
+        rules = replace(rules, stations=usual_stations(region, rules, template))
 
     transects = job.optional_number("TRANSECTS")
     if length is not None and transects and not region.fixed_effort:
         job.warn(["The total length decides the effort; the number of transects is not used."])
     if length is None and not transects and template:
         length = template.length
-    if length is not None:
-        transects = campaign.transects_in(length)
-    return Request(campaign, assumed, transects or TRANSECTS, frame, north)
+    for _ in range(_MOST_SHORTENINGS):
+        campaign = Campaign(region, rules, job.check, assumed.outlook if assumed else None)
+        effort = (transects or TRANSECTS) if length is None else campaign.transects_in(length)
+        if (
+            not is_left_to_us
+            or rules.may_cross(region.baseline)
+            or round(effort) <= campaign.most_transects
+        ):
+            break
+        # The pilot's lines may have run from edge to edge, where few of one length can lie.
+        rules = replace(rules, stations=max(round(0.7 * rules.stations), 2))
+    return Request(campaign, assumed, effort, frame, north)
 
 
 def read_rules(

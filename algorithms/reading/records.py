@@ -10,6 +10,7 @@ import numpy as np
 from ...transectstats.analysis import Records
 from ...transectstats.errors import TransectaError
 from ...transectstats.estimation.outline import grid_outline, surveyed_outline
+from ...transectstats.geometry import covers
 from ...transectstats.units import Unit
 from ..job import Job
 from .covariates import Covariates
@@ -59,6 +60,11 @@ def read_subject(job: Job) -> Subject:
     drawn = read_shapes(job, "AREA", frame=frame) if job.given("AREA") else None
     if drawn:
         outline = drawn.union()
+        if not covers(outline, np.nan_to_num(xy)).any():
+            raise TransectaError(
+                f"No sample lies in {job.label('AREA')}. Check the CRS of both layers, or leave "
+                "the area empty."
+            )
     elif covariates.grid:
         outline = grid_outline(covariates.grid)
     elif np.isfinite(records.xy).all(axis=1).any():

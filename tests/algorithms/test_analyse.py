@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
 from support.layers import point_layer, records
-from support.recipes import Scene, parameters
+from support.recipes import Scene, parameters, rectangle
 
 from transectstats.estimation.outline import surveyed_outline
 from transectstats.records.periods import as_surveys
@@ -78,3 +78,9 @@ def test_dates_are_years_only_if_each_covers_a_part_of_the_ground():
     assert as_surveys(dates, np.tile(places, (2, 1))) == [2020] * 3 + [2021] * 3
     whole = np.repeat(dates, 3).tolist()
     assert as_surveys(whole, np.tile(places, (6, 1))) is whole
+
+
+def test_an_area_with_no_sample_is_refused(run, given):
+    elsewhere = Scene(outlines=(rectangle(5000, 5000, 6000, 6000),)).area()
+    with pytest.raises(QgsProcessingException, match="No sample lies in"):
+        run("analyse", **{**given, "AREA": elsewhere})

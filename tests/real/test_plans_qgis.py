@@ -59,3 +59,9 @@ def test_a_first_survey_needs_no_model(run, data, tmp_path):
     assert "precision is not known" in (tmp_path / "r.html").read_text(encoding="utf-8")
     with pytest.raises(QgsProcessingException, match="needs a model"):
         run("layout", **area, TARGET_CV=0.2)
+
+
+def test_lines_of_one_length_are_shortened_where_the_pilots_would_not_fit(run, ducks):
+    found = run("layout", **ducks, TIME_FIELD="month", PATTERN="straight", SPACING=1500, **OUTPUTS)
+    assert found["LENGTH"] == pytest.approx(552_000, rel=0.05)
+    assert len({line["stations"] for line in records(found["OUTPUT"])}) == 1

@@ -113,6 +113,7 @@ def _each_survey(
         found.append((label, survey, totals))
         # Of the earlier surveys' totals, the table says all that matters.
         for text in (*survey.warnings, *totals.warnings * is_last):
+            text = text.partition(" The field '")[0]  # of areamean's own table
             # What all the surveys share is said once, of the first.
             if not any(each.endswith(text) for each in warnings):
                 warnings.append(f"{label}: {text}" if len(periods) > 1 else text)

@@ -52,8 +52,7 @@ class Campaign:
         outlook: Outlook | None = None,
     ) -> None:
         self.region, self.rules, self.outlook = region, rules, outlook
-        is_free_total = rules.criterion == "total" and rules.pattern == "free"
-        self._may_cross = is_free_total and region.baseline is None
+        self._may_cross = rules.may_cross(region.baseline) and not rules.is_systematic
         room = None if rules.is_systematic else Placement(region, rules, progress)
         self._placement = None if self._may_cross else room
         self._rows = room if self._may_cross else None

@@ -26,6 +26,7 @@ from .visiting_order import visiting_order
 
 # Gains in the loss, for each station: too little to go on; worth a less tidy layout; worth bends.
 _SETTLED, _WORTHWHILE, _WORTH_A_BEND = 2e-5, 1e-3, 5e-3
+_WORTH_A_FAN = 0.3  # in the logarithm of a total's variance
 _FAINT_TURN = 0.03
 
 
@@ -57,8 +58,7 @@ class Joint:
         self._count = transects * rules.stations
         targets = self._targets() if rules.criterion != "d_optimal" else None
         shape, existing = (transects, rules.stations), thinned(region.existing)
-        # Lines for a total stay parallel: a fan gains little, and no crew would run it.
-        self._is_total = rules.criterion == "total"
+        self._is_total, self._may_turn = rules.criterion == "total", True
         self._criterion = Criterion(
             covariance, shape, existing, targets, self._still, self._is_total
         )
@@ -86,9 +86,19 @@ class Joint:
         return plain, plain
 
     def _best_straight(self, progress: Progress) -> _Draft:
-        sets, strata = self._placement.starts(
-            self._transects, not self._is_total, portion(progress, 0, 0.2)
-        )
+        if not self._is_total:
+            return self._best_of_starts(progress)
+        # Lines for a total stay parallel, as crews like them, unless a fan is clearly better.
+        self._may_turn = False
+        parallel = self._best_of_starts(portion(progress, 0, 0.4))
+        self._may_turn = True
+        turned = self._best_of_starts(portion(progress, 0.4, 1))
+        self._may_turn = self._is_better(turned, parallel, _WORTH_A_FAN)
+        return turned if self._may_turn else parallel
+
+    def _best_of_starts(self, progress: Progress) -> _Draft:
+        first = portion(progress, 0, 0.2)
+        sets, strata = self._placement.starts(self._transects, self._may_turn, first)
         chains = Chains(self._rules.spacing, 1.0, np.zeros(self._rules.stations - 2))
         drafts = []
         for ends, begin in zip(sets, (0.2, 0.6)):
@@ -165,7 +175,7 @@ class Joint:
         stride = max(self._pitch / 4, rules.spacing / 4)
         if not self._from_baseline:
             units[POSITION] = stride
-            may_turn = rules.bearing is None and not self._is_total
+            may_turn = rules.bearing is None and self._may_turn
             units[COURSE] = min(3 * stride / rules.length, 0.5) * may_turn
         units[SHAPE] = min(chains.limit / 2, 0.6)
         evaluate = objective(chains, self._criterion, lambda points: self._barrier(points, strata))

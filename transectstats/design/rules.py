@@ -73,6 +73,11 @@ class Rules:
     def is_systematic(self) -> bool:
         return self.pattern.startswith("systematic")
 
+    def may_cross(self, baseline: object) -> bool:
+        """Whether lines may run from edge to edge, whatever their ``stations``."""
+        is_free_total = (self.criterion, self.pattern) == ("total", "free") and baseline is None
+        return self.is_systematic or is_free_total
+
     @property
     def may_bend(self) -> bool:
         bending = self.pattern in ("zigzag", "meander") or (

@@ -45,8 +45,9 @@ def test_the_promise_holds_and_the_lines_are_parallel(area, reach, pattern):
     courses = np.array(
         [np.diff(t.line[[0, -1]], axis=0)[0] @ [1, 1j] for t in plan.layout.transects]
     )
-    assert np.abs((courses / courses[0]).imag).max() < 1e-6
     assert all(area.contains(LineString(each.line)) for each in plan.layout.transects)
+    if pattern == "free" or area is RECTANGLE:
+        assert np.abs((courses / courses[0]).imag).max() < 1e-6
     if pattern == "free":
         assert plan.scores.area_se <= campaign.systematic_scores(plan).area_se
 
