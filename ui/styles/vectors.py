@@ -226,7 +226,7 @@ def _label(layer: QgsVectorLayer, expression: str, placement: Any = None, size: 
     style.setSize(size)
     style.setColor(QColor(_DARK))
     style.buffer().setEnabled(True)
-    style.buffer().setSize(0.7)
+    style.buffer().setSize(0.7 if size < 10 else 1.4)
     settings = QgsPalLayerSettings()
     settings.fieldName, settings.isExpression, settings.dist = expression, True, 1.2
     settings.setFormat(style)
