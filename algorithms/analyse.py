@@ -120,7 +120,7 @@ class Analyse(Algorithm):
         brief = Brief(
             drawn.geometries if drawn else [outline],
             outline,
-            bool(drawn or subject.covariates.grid),
+            subject.is_drawn,
             subject.unit,
             Grid.over(outline.bounds, outline.area, job.optional_number("CELL_SIZE")),
             subject.covariates,

@@ -30,7 +30,7 @@ def _read_first_look(*arguments: Any) -> str:
     from ..transectstats.report.analysis_words import total_sentence
 
     subject = read_subject(job)
-    records, is_drawn = subject.records, bool(subject.drawn or subject.covariates.grid)
+    records, is_drawn = subject.records, subject.is_drawn
     total, is_dated = first_look(records, subject.outline), len(records.periods[0]) > 1
     return total_sentence(total, records.name, subject.unit, is_drawn, is_dated) if total else ""
 

@@ -11,7 +11,7 @@ from ...transectstats.records.periods import as_surveys
 from ...transectstats.survey import Survey
 from ..job import Job
 from .frame import Frame
-from .layers import assume_prepared_fields, in_metres, read_points
+from .layers import assume_prepared_fields, read_roles
 
 _ROLES = {
     "values": "FIELD",
@@ -48,10 +48,7 @@ def read_groups(job: Job, frame: Frame | None = None, **renamed: str) -> tuple[G
         raise job.missing("FIELD")
     assume_prepared_fields(job, "INPUT", roles["effort"])
     fields = {role: job.text(name) for role, name in roles.items() if job.given(name)}
-    table = read_points(job, "INPUT", list(dict.fromkeys(fields.values())))
-    frame = frame or Frame.around(job, table.xy, table.crs)
-    xy = in_metres(job, frame, table.xy, table.crs)
-    columns = {role: table.columns[field] for role, field in fields.items()}
+    _, frame, xy, columns = read_roles(job, "INPUT", fields, frame=frame)
     if "group" in columns:
         columns["group"] = read_surveys(job, columns["group"], xy)
     groups = make_groups(xy, **columns, name=fields["values"])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Callable
 
@@ -197,11 +197,10 @@ def read_survey(
         "effort": job.text(effort),
     }
     roles = {role: column for role, column in roles.items() if column}
-    table = read_points(job, name, list(dict.fromkeys([*roles.values(), *covariates, *factors])))
-    frame = frame or Frame.around(job, table.xy, table.crs)
+    table, frame, xy, columns = read_roles(job, name, roles, [*covariates, *factors], frame)
     survey = make_survey(
-        in_metres(job, frame, table.xy, table.crs),
-        **{role: table.columns[column] for role, column in roles.items()},
+        xy,
+        **columns,
         covariates={column: table.columns[column] for column in covariates},
         name=roles.get("values", "value"),
         progress=job.check,
@@ -209,6 +208,20 @@ def read_survey(
     )
     job.warn(survey.warnings)
     return LayerSurvey(survey, frame, table)
+
+
+def read_roles(
+    job: Job,
+    name: str,
+    fields: Mapping[str, str],
+    others: Sequence[str] = (),
+    frame: Frame | None = None,
+) -> tuple[PointTable, Frame, np.ndarray, dict[str, Any]]:
+    """The table, its frame, its points in that frame's metres, and the column of each role."""
+    table = read_points(job, name, list(dict.fromkeys([*fields.values(), *others])))
+    frame = frame or Frame.around(job, table.xy, table.crs)
+    columns = {role: table.columns[field] for role, field in fields.items()}
+    return table, frame, in_metres(job, frame, table.xy, table.crs), columns
 
 
 def in_metres(

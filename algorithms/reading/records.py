@@ -16,7 +16,7 @@ from ..job import Job
 from .covariates import Covariates
 from .frame import Frame
 from .groups import read_surveys
-from .layers import assume_prepared_fields, in_metres, read_points
+from .layers import assume_prepared_fields, read_roles
 from .shapes import Shapes, read_shapes
 
 _ROLES = {
@@ -40,6 +40,11 @@ class Subject:
     drawn: Shapes | None
     outline: Any
 
+    @property
+    def is_drawn(self) -> bool:
+        """Whether the user set the outline, by polygons or by a grid."""
+        return bool(self.drawn or self.covariates.grid)
+
 
 def read_subject(job: Job) -> Subject:
     if not job.given("FIELD"):
@@ -48,10 +53,7 @@ def read_subject(job: Job) -> Subject:
     unit = Unit.named(job.choice("UNIT"), job.optional_number("SAMPLE_AREA"))
     fields = {role: job.text(name) for role, name in _ROLES.items() if job.given(name)}
     names = job.fields("COVARIATES")
-    table = read_points(job, "INPUT", list(dict.fromkeys([*fields.values(), *names])))
-    frame = Frame.around(job, table.xy, table.crs)
-    xy = in_metres(job, frame, table.xy, table.crs)
-    columns = {role: table.columns[field] for role, field in fields.items()}
+    table, frame, xy, columns = read_roles(job, "INPUT", fields, names)
     if "time" in columns:
         columns["time"] = read_surveys(job, columns["time"], xy)
     measured = {name: table.columns[name] for name in names}
