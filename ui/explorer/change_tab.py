@@ -96,7 +96,8 @@ class ChangeTab(ResultTab):
         )
         folder = self.shelf.new_folder(f"{given['FIELD']} change")
         outputs = folder.outputs(self.files)
-        if given["AREA"] is None or group != given["TIME_FIELD"]:
+        is_over_time = group == given["TIME_FIELD"]
+        if given["AREA"] is None or not is_over_time:
             outputs.update(OUTPUT_CHANGE="", OUTPUT_CLEAR="")
         of_power = {
             "GROUP_FIELD": given["TIME_FIELD"],
@@ -104,7 +105,6 @@ class ChangeTab(ResultTab):
             "YEARS": self.years.value(),
             "OUTPUT_REPORT": str(folder.path / ("power.html" if group else REPORT)),
         }
-        is_over_time = group == given["TIME_FIELD"]
 
         def work(run: Run) -> dict[str, Any]:
             if not group:

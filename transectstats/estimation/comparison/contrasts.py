@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import optimize
@@ -13,7 +13,7 @@ from ..figures import LEVEL, Figure, joint_freedom
 from .pairs import Pair
 
 POWER = 0.8
-_TAIL = (1 + LEVEL) / 2
+TAIL = (1 + LEVEL) / 2
 _FARTHEST = 40.0  # a logarithm of the ratio beyond which it is taken as unbounded
 
 
@@ -66,19 +66,15 @@ def impact_contrast(control: Pair, impact: Pair, has_ratio: bool) -> Contrast:
     if has_ratio and min(*control.means, *impact.means) > 0:
         log = float(np.diff(np.log(impact.means / control.means))[0])
         error, freedom = summed([each.error_of(*[-1, 1] / each.means) for each in pairs])
-        reach = min(float(stdtrit(freedom, _TAIL)) * error, _FARTHEST)
+        reach = min(float(stdtrit(freedom, TAIL)) * error, _FARTHEST)
         ratio = Figure(math.exp(log), error, math.exp(log - reach), math.exp(log + reach))
         p_ratio = p_value(log, error, freedom) if log * difference > 0 else 1.0
     found = _contrast(difference, *summed([each.error_of(-1, 1) for each in pairs]), ratio, impact)
-    return Contrast(
-        found.difference,
-        ratio,
-        max(found.p_value, p_ratio),
-        found.freedom,
-        found.detectable,
-        found.reference,
-        control.units + impact.units,
-        control.revisited + impact.revisited,
+    return replace(
+        found,
+        p_value=max(found.p_value, p_ratio),
+        units=control.units + impact.units,
+        revisited=control.revisited + impact.revisited,
     )
 
 
@@ -93,7 +89,7 @@ def _contrast(
 ) -> Contrast:
     rounding = 1e-12 * float(np.abs(pair.means).max())
     difference, error = (each * (abs(each) > rounding) for each in (difference, error))
-    reach, for_power = (float(stdtrit(freedom, share)) * error for share in (_TAIL, POWER))
+    reach, for_power = (float(stdtrit(freedom, share)) * error for share in (TAIL, POWER))
     return Contrast(
         Figure(difference, error, difference - reach, difference + reach),
         ratio,
@@ -113,7 +109,7 @@ def _fieller(pair: Pair) -> Figure:
 
     def excess(log: float) -> float:
         error, freedom = pair.error_of(-math.exp(log), 1)
-        return abs(other - math.exp(log) * reference) - float(stdtrit(freedom, _TAIL)) * error
+        return abs(other - math.exp(log) * reference) - float(stdtrit(freedom, TAIL)) * error
 
     centre, limits = math.log(value) if value else -_FARTHEST, []
     for far, unbounded in ((-_FARTHEST, 0.0), (_FARTHEST, math.inf)):

@@ -106,11 +106,15 @@ class Pairing:
         is_systematic = count >= _FEWEST_SYSTEMATIC and not self._units.are_sites
         spread = means.spread("systematic" if is_systematic and means.is_systematic else "random")
         freedom = _freedom(means.weights)
-        floor = 0.0 if means.means.any() else (_UNSEEN * self._usual_catch / count) ** 2
+        floor = self._floor(means.means, count)
         figure = Figure.within(coverage.bounds, means.mean, spread.variance + floor, freedom)
         return Level(
             rows, weights, count, means.mean, spread.contrasts, freedom, figure, floor, by_area
         )
+
+    def _floor(self, values: np.ndarray, units: int) -> float:
+        """The variance that stands in where a group's units found nothing."""
+        return 0.0 if values.any() else (_UNSEEN * self._usual_catch / units) ** 2
 
     def between(self, reference: int, other: int) -> Pair | None:
         """None if either has a single unit, and so no error."""
@@ -174,7 +178,7 @@ class Pairing:
             deviations = np.bincount(unit, weights * (values - mean), len(units))
             means.append(mean)
             errors.append(math.sqrt(count / (count - 1)) * deviations)
-            floors.append(0.0 if values.any() else (_UNSEEN * self._usual_catch / count) ** 2)
+            floors.append(self._floor(values, count))
             freedoms.append(_freedom(shares))
         return Pair(
             np.array(means), np.array(errors), np.array(floors), (min(freedoms),), len(units)

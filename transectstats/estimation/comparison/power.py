@@ -12,9 +12,8 @@ from scipy.special import chdtri, ndtr, ndtri, stdtrit
 from ...choices import REVISITS, require_choice
 from ...errors import TransectaError
 from ...progress import Progress, silent
-from ..figures import LEVEL
 from .compare import compare_groups
-from .contrasts import POWER
+from .contrasts import POWER, TAIL
 from .groups import Groups
 from .pairs import Pairing
 from .trend import FEWEST_SURVEYS
@@ -193,7 +192,6 @@ def _chance(effect: float, error: float, freedom: float, least: float) -> float:
     """That Student's test rejects, when its limits are at least ``least`` times the normal's."""
     if not error:
         return float(bool(effect))
-    tail = (1 + LEVEL) / 2
-    limits = stdtrit(freedom, tail) * np.sqrt(chdtri(freedom, _SHARES) / freedom)
-    limits = np.maximum(limits, least * ndtri(tail))
+    limits = stdtrit(freedom, TAIL) * np.sqrt(chdtri(freedom, _SHARES) / freedom)
+    limits = np.maximum(limits, least * ndtri(TAIL))
     return float(np.mean(ndtr(effect / error - limits) + ndtr(-effect / error - limits)))

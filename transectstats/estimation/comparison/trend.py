@@ -10,8 +10,7 @@ from scipy.special import ndtr, ndtri, stdtrit
 
 from ...errors import TransectaError
 from ...records.periods import Periods, Timeline
-from ..figures import LEVEL
-from .contrasts import p_value
+from .contrasts import TAIL, p_value
 
 FEWEST_SURVEYS = 3
 
@@ -54,8 +53,7 @@ def trend_of(
     slope = float(times @ levels / (times @ times))
     scatter = float(((levels - levels.mean() - slope * times) ** 2).sum()) / freedom
     error, least = (math.sqrt(each / (times @ times)) for each in (scatter, variance))
-    tail = (1 + LEVEL) / 2
-    reach = max(float(stdtrit(freedom, tail)) * error, float(ndtri(tail)) * least)
+    reach = max(float(stdtrit(freedom, TAIL)) * error, float(ndtri(TAIL)) * least)
     p = max(p_value(slope, error, freedom), float(2 * ndtr(-abs(slope) / least)) if least else 0.0)
     value, lower, upper = (
         math.expm1(min(each, 700)) if is_relative else each
