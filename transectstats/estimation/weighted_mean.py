@@ -17,7 +17,7 @@ from ..fitting.search import FEWEST_SAMPLES, Problem
 from ..fitting.specification import serial_orders
 from ..fitting.structure import StructureSearch, Trial
 from ..kriging.areas import CovariatesAt, with_covariates
-from ..numerics.products import direct_spatial_sums
+from ..numerics.products import direct_spatial_sums, serial_product
 from ..numerics.solver import ExactSolver, fit_trend
 from ..progress import Progress, portion, silent
 from ..sites import neighbour_differences
@@ -72,7 +72,10 @@ class WeightedMeans:
         self._pooled = pooled = replace(pools.survey, ordered=pools.survey.ordered or is_track)
         self._basis = TrendBasis(self._trend, pooled)
         trials = self._fit(portion(progress, 0.0, 0.9))
-        self._plain, self._spatial, self._drifting = (each.peak.at.covariance for each in trials)
+        self._plain, self._spatial, drifting = (each.peak.at.covariance for each in trials)
+        basis = TrendBasis(self._trend, coverage.survey)
+        self._residuals = basis.residuals(coverage.values)
+        self._drifting = self._held_to_lines(drifting)
         lead = trials[2].merit(1.0) - trials[1].merit(1.0)
         self._belief_in_drift = float(np.clip(lead / _CLEAR_DRIFT, 0, 1))
         self._solvers = {}
@@ -80,8 +83,6 @@ class WeightedMeans:
             progress(0.9)
             self._solvers[covariance] = ExactSolver(covariance, pooled.sites)
         self._factor = variance_factor(pooled.sites.xy, pooled.measured(), coverage.reach)
-        basis = TrendBasis(self._trend, coverage.survey)
-        self._residuals = coverage.values - basis.matrix @ basis.least_squares(coverage.values)
 
     def _fit(self, progress: Progress) -> tuple[Trial, Trial, Trial]:
         """The plain exponential model, the best spatial one, and the best with a serial part."""
@@ -99,6 +100,21 @@ class WeightedMeans:
         )
         search = StructureSearch(problem, orders, options, progress)
         return search.plain, search.best(1.0, serial=False), search.best(1.0, search.has_serial)
+
+    def _held_to_lines(self, drifting: Covariance) -> Covariance:
+        """Drift cannot have moved the survey's mean by more than its lines differ.
+
+        A likelihood may still want it to, with a slope of the ground that hides it again.
+        """
+        sites = self._pooled.sites
+        by_line = UnitMeans(self._coverage, self._coverage.effort, self._residuals).means
+        even = np.full((len(sites), 1), 1 / len(sites))
+        of_mean = float(serial_product(drifting, sites)(even).mean())
+        # A few lines may agree by chance, so each is worth one sample at least.
+        most = max(by_line.var(ddof=len(by_line) > 1), self._residuals.var() / len(by_line))
+        if of_mean <= most:
+            return drifting
+        return replace(drifting, serial_variance=drifting.serial_variance * most / of_mean)
 
     def over(
         self, ground: Ground, weights: np.ndarray | None = None, progress: Progress = silent

@@ -28,6 +28,8 @@ SHOWN = 1.5
 _USUAL_CLIMBS = 16
 # A direction stronger than this is more often two extreme values that happen to line up.
 _LEAST_RATIO = 0.15
+# Of the values' variance. A larger drift is one that all samples share, or that the ground cancels.
+_MOST_DRIFT = 2.0
 _MOST_PROBES = 50_000
 _SAMPLES_A_PARAMETER = 10
 
@@ -129,7 +131,7 @@ class StructureSearch:
             replace(self._options, anisotropic=form.directional, nested=form.nested),
         )
         space = specify(self._problem, _KERNELS[form.smoothness], orders, options)
-        space = space if form.serial else space.without_serial()
+        space = space.with_drift_up_to(_MOST_DRIFT) if form.serial else space.without_serial()
         return space.with_ratio_from(_LEAST_RATIO) if self._may_turn else space
 
     def _step(self) -> Progress:
