@@ -75,6 +75,20 @@ def layer_default(folder: Path, algorithm: str) -> Timed:
     return seconds, results["CHECK_PASSED"]
 
 
+def gartner_ess(folder: Path, field: str, ordered: bool) -> Timed:
+    """From the first 2,900 rows of the log to the report, with nothing chosen."""
+    run = qgis(folder)
+    from tests.support.layers import csv_layer
+
+    rows = (surveys.DATA / "gartner.csv").read_text(encoding="utf-8").splitlines()[:2901]
+    numbered = [f"{row},{place or 'seq'}" for place, row in enumerate(rows)]
+    (folder / "gartner.csv").write_text("\n".join(numbered), encoding="utf-8")
+    given = {"INPUT": csv_layer(folder / "gartner.csv", "long", "lat", "EPSG:4326"), "FIELD": field}
+    given |= {"ORDER_FIELD": "seq" if ordered else None, "OUTPUT_REPORT": folder / "report.html"}
+    seconds, found = best_time(lambda: run("ess", **given))
+    return seconds, f"ESS {found['ESS']:.2f} ({found['ESS_LOWER']:.1f} to {found['ESS_UPPER']:.1f})"
+
+
 def _rasters(folder: Path) -> dict[str, Path]:
     return {"OUTPUT": folder / "mean.tif", "OUTPUT_SE": folder / "error.tif"}
 

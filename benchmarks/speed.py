@@ -6,6 +6,7 @@ Each measurement has a process of its own, so that its peak memory is its own.
 from __future__ import annotations
 
 import argparse
+import itertools
 import multiprocessing
 import resource
 import tempfile
@@ -96,6 +97,12 @@ def defaults(folder: Path) -> None:
         require(found.answer, f"{algorithm} and its samples")
 
 
+def gartner(folder: Path) -> None:
+    for field, ordered in itertools.product(("moist", "mass"), (False, True)):
+        found = measure(ours.gartner_ess, folder, field, ordered)
+        show(f"Default ess of {field}{', in order' * ordered}, n = 2,900", found, found.answer)
+
+
 def capelin(folder: Path) -> None:
     mine, peer = measure(ours.capelin), measure(peers.gpboost_capelin)
     show("Spatial fit, capelin, n = 22,640", mine, f"held-out RMSE {mine.answer:.4f}")
@@ -137,7 +144,7 @@ def blas_in_use() -> str:
 
 def main() -> None:
     comparisons = {
-        job.__name__: job for job in (defaults, fitting, kriging, capelin, baja, million)
+        job.__name__: job for job in (defaults, fitting, kriging, gartner, capelin, baja, million)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", default=list(comparisons), help=", ".join(comparisons))

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import hashlib
 import json
+import math
 from collections.abc import Mapping
 from dataclasses import astuple, dataclass, field
 
 from .covariance import Covariance
 from .transform import Transform
 from .trend import Trend
+
+_MOST_DRIFT = 2.0  # of the samples' variance
 
 
 @dataclass(frozen=True)
@@ -39,11 +42,15 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Sampled:
-    """The usual distance between samples, and their plain mean and variance as measured."""
+    """The usual distance between samples, and their plain mean and variance as measured.
+
+    ``residual_variance`` is about the trend, on the model's scale.
+    """
 
     spacing: float
     mean: float
     variance: float
+    residual_variance: float
 
 
 @dataclass(frozen=True)
@@ -128,6 +135,17 @@ class Model:
     def is_adaptive(self) -> bool:
         """Whether the data chose the model's form."""
         return self.estimate is not None and self.estimate.plain is not None
+
+    @property
+    def has_runaway_drift(self) -> bool:
+        """Whether the serial part varies far more than the samples do.
+
+        It is then shared by them all, or cancelled by a slope of the ground, so that the two parts
+        describe the samples only together.
+        """
+        samples = self.estimate and self.estimate.samples
+        most = _MOST_DRIFT * samples.residual_variance if samples else math.inf
+        return self.covariance.serial_variance > most
 
     def spatial_only(self) -> Model:
         """The model as fitted with no serial part or, if it was typed, with that part dropped."""

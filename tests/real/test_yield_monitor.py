@@ -5,12 +5,19 @@ import pytest
 from shapely.geometry import MultiPoint
 from support.real import gartner
 
-from transectstats import area_totals, map_survey
+from transectstats import FitOptions, area_totals, cross_validate, fit, map_survey
+from transectstats.design.outlook import Outlook
+from transectstats.ess import sites_ess
 
 
 @pytest.fixture(scope="module")
 def flow(data):
     return gartner(data, "mass", slice(500, 1400))
+
+
+@pytest.fixture(scope="module")
+def model(flow):
+    return fit(flow)
 
 
 def test_a_field_harvested_whole_has_a_mean_surer_than_one_sample(flow):
@@ -19,8 +26,29 @@ def test_a_field_harvested_whole_has_a_mean_surer_than_one_sample(flow):
     assert mean.standard_error < flow.values.std() / 2
 
 
-def test_its_map_beats_the_plain_mean_and_has_errors_of_the_values_size(flow):
-    held = np.arange(len(flow)) % 12 == 5
-    mapped = map_survey(flow.take(np.flatnonzero(~held))).predict(flow.sites.xy[held])
-    assert np.std(mapped.mean - flow.values[held]) < 0.8 * flow.values[held].std()
-    assert np.median(mapped.standard_error) < 1.5 * flow.values.std()
+def test_the_map_leaves_the_drift_out_and_says_so(flow, model):
+    assert model.has_runaway_drift
+    surface = map_survey(flow, model)
+    beside = surface.predict(flow.sites.xy + 0.5)
+    assert np.std(beside.mean - flow.values) < flow.values.std() / 2
+    assert np.median(beside.standard_error) < flow.values.std()
+    assert any("cannot be told from the ground" in note for note in surface.notes)
+    assert cross_validate(flow, model).chosen.rmse < 0.8 * flow.values.std()
+
+
+def test_a_plan_rests_on_the_samples_mean_and_on_no_drift(flow, model):
+    outlook = Outlook.of(model)
+    assert outlook.mean == pytest.approx(flow.values.mean())
+    assert not outlook.covariance.serial_variance
+
+
+def test_a_large_survey_is_finished_at_the_exact_peak(data):
+    survey = gartner(data, "moist", slice(1000, 2550))
+    found = fit(survey)
+    covariance = found.covariance
+    named = fit(survey, FitOptions(covariance.kernel, anisotropic=covariance.anisotropy_ratio < 1))
+    assert named.covariance.form == covariance.form
+    assert found.estimate.loglik == pytest.approx(named.estimate.loglik, abs=0.01)
+    assert sites_ess(covariance, survey.sites) == pytest.approx(
+        sites_ess(named.covariance, survey.take(np.arange(len(survey))).sites), rel=0.02
+    )

@@ -11,9 +11,12 @@ from scipy.spatial.distance import cdist
 
 from ..choices import LAGS, require_choice
 from ..errors import TransectaError
+from ..numerics.threads import in_threads
 from ..sites import Sites
 from . import arma
 from .kernels import DEFAULT_SMOOTHNESS, Kernel, make_kernel, nested_kernel
+
+_ENTRIES_IN_CACHE = 150_000
 
 
 @dataclass(frozen=True)
@@ -227,9 +230,22 @@ class Covariance:
 
     def matrix(self, sites: Sites) -> np.ndarray:
         """The (n, n) covariance matrix of samples at the sites."""
-        total = self.between(sites, sites)
+        total = np.empty((len(sites), len(sites)))
+
+        def fill(part: slice) -> None:
+            up_to = slice(part.stop)
+            total[part, up_to] = strip = self.between(sites.take(part), sites.take(up_to))
+            total[: part.start, part] = strip[:, : part.start].T
+
+        in_threads(fill, strips(len(sites)))
         np.fill_diagonal(total, self.sill)
         return total
+
+
+def strips(count: int) -> list[slice]:
+    """The rows of a square matrix, in runs that fit the cache."""
+    rows = max(_ENTRIES_IN_CACHE // max(count, 1), 16)
+    return [slice(first, first + rows) for first in range(0, count, rows)]
 
 
 @lru_cache(maxsize=32)

@@ -31,11 +31,13 @@ class Outlook:
 
         With no mean, a transformed model stays on its own scale.
         """
-        covariance, transform = model.covariance, model.transform
+        covariance = (model.spatial_only() if model.has_runaway_drift else model).covariance
+        transform = model.transform
         is_fitted = model.estimate is not None and model.trend.is_constant
         level = model.estimate.coefficients[0].value if model.estimate and is_fitted else None
         samples = model.estimate.samples if model.estimate else None
-        if mean is None and samples and (level is None or transform.kind != "none"):
+        is_level_sound = is_fitted and model.identified and transform.kind == "none"
+        if mean is None and samples and not is_level_sound:
             mean = samples.mean
         if transform.kind == "none":
             return cls(covariance, level if mean is None else mean)

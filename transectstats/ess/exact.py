@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..covariance import Covariance
-from ..numerics.solver import make_solver
+from ..numerics.exactness import is_exact
+from ..numerics.solver import known_information, make_solver
 from ..progress import Progress, portion, silent
 from ..sites import Sites
 
@@ -14,6 +15,8 @@ def sites_ess(
     covariance: Covariance, sites: Sites, route: str = "auto", progress: Progress = silent
 ) -> float:
     """ESS = 1' inverse(R) 1 (Vallejos and Osorio 2014), for coordinates of any dimension."""
+    if (known := known_information(sites).get(covariance)) and is_exact(sites, route):
+        return covariance.sill * known
     return ess_and_warnings(covariance, sites, route, progress)[0]
 
 

@@ -12,6 +12,7 @@ from ..covariance import Covariance
 from ..covariance.parameters import DIRECTIONAL, from_vector, is_serial, sill_gradient, to_vector
 from ..errors import TransectaError
 from ..fitting.climb import climb
+from ..fitting.likelihood import LARGE
 from ..fitting.search import FEWEST_SAMPLES, Problem, find_peaks, objective
 from ..fitting.space import Space
 from ..fitting.suitability import was_fitted_to
@@ -27,7 +28,6 @@ from .exact import sites_ess
 from .options import EssOptions
 from .profile import log_ess, profile_limits, rough_profile_limits
 
-_MOST_WALKED_EXACTLY = 1500
 _DIFFERENCE_STEP = 0.02
 _BOOTSTRAP_TOLERANCE = 1e-3
 
@@ -86,7 +86,7 @@ def ess_interval(
         def ess_of(covariance: Covariance, step: Progress) -> float:
             return sites_ess(covariance, survey.sites, options.route, step)
 
-        lower, upper = rough_profile_limits(problem, space, deviate, ess_of, progress)
+        lower, upper = rough_profile_limits(problem, space, deviate, point.ess, ess_of, progress)
     else:
         problem, space = _refit(survey, model, estimate, "exact")
         if method == "profile":
@@ -100,7 +100,7 @@ def ess_interval(
 def _is_quick(survey: Survey, options: EssOptions) -> bool:
     """Whether to walk the profile on the exact likelihood."""
     is_planar = survey.sites.xy.shape[1] <= 2
-    return len(survey) <= _MOST_WALKED_EXACTLY or options.route == "exact" or not is_planar
+    return len(survey) <= LARGE or options.route == "exact" or not is_planar
 
 
 def _is_white(covariance: Covariance) -> bool:

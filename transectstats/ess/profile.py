@@ -9,10 +9,10 @@ from typing import Callable, NamedTuple
 import numpy as np
 
 from ..covariance import Covariance
-from ..fitting.climb import Peak, climb
+from ..fitting.climb import Peak, Thrift, climb
 from ..fitting.diagnosis import log_ess_gradient, log_ess_spread
 from ..fitting.likelihood import Evaluation, Likelihood
-from ..fitting.search import Problem, find_peaks, objective, scouted_peaks
+from ..fitting.search import Problem, find_peaks, glanced_peaks, objective
 from ..fitting.space import Space
 from ..progress import Progress, portion, steps
 
@@ -20,6 +20,8 @@ _MOST_STRIDES = 14
 _LONGEST_STRIDE = 1.0  # in log ESS
 _CLOSE_ENOUGH = 0.02  # in standard normal deviates
 _TOLERANCE = 2e-3
+_AGREES = 0.04  # in log ESS
+_ROUGH_PRECISION = 0.015  # in log ESS, which Vecchia's likelihood does not give more closely
 # A part this faint has no slope on the log scale, so a walk from it needs a push.
 _FAINT, _REVIVED = 0.02, 0.05
 
@@ -48,16 +50,21 @@ def profile_limits(
 
 
 def rough_profile_limits(
-    problem: Problem, space: Space, deviate: float, ess_of: EssOf, progress: Progress
+    problem: Problem, space: Space, deviate: float, ess: float, ess_of: EssOf, progress: Progress
 ) -> tuple[float, float]:
-    """The same by Vecchia's likelihood, whose own ESS is too high.
+    """The same by Vecchia's likelihood, whose own ESS can be far too high.
 
-    So that only leads to the model at each end, and ``ess_of`` says what that is worth.
+    Unless it agrees with the ``ess`` of the space's base, it only leads to the model at each end,
+    and ``ess_of`` says what that is worth.
     """
-    peaks = scouted_peaks(problem, space, portion(progress, 0.0, 0.2), space.base)
+    excess = log_ess(problem.scout(space.base, (), portion(progress, 0.0, 0.0))) - math.log(ess)
+    peaks = glanced_peaks(problem, problem.scout, space, portion(progress, 0.0, 0.2), space.base)
     rough = objective(problem.scout, space, portion(progress, 0.2, 0.2))
-    peaks[0] = climb(rough, space, peaks[0].vector, _TOLERANCE)
-    ends = _ends(problem.scout, space, peaks, deviate, portion(progress, 0.2, 0.7))
+    peaks[0] = climb(rough, space, peaks[0].vector, 5 * _TOLERANCE, thrift=Thrift())
+    walking = portion(progress, 0.2, 0.7)
+    ends = _ends(problem.scout, space, peaks, deviate, walking, _ROUGH_PRECISION)
+    if problem.scout is problem.likelihood and abs(excess) < _AGREES:
+        return math.exp(ends[0].log_ess - excess), math.exp(ends[1].log_ess - excess)
     lower, upper = (
         ess_of(end.at.covariance, step) * math.exp(end.log_ess - log_ess(end.at))
         for end, step in steps(ends, portion(progress, 0.7, 1.0))
@@ -66,11 +73,16 @@ def rough_profile_limits(
 
 
 def _ends(
-    likelihood: Likelihood, space: Space, peaks: list[Peak], deviate: float, progress: Progress
+    likelihood: Likelihood,
+    space: Space,
+    peaks: list[Peak],
+    deviate: float,
+    progress: Progress,
+    precision: float = 0.0,
 ) -> tuple[_End, _End]:
     floor, evaluate = peaks[0].at.value - deviate**2 / 2, objective(likelihood, space, progress)
     found = [
-        _walk(evaluate, space, peak, start, side, floor)
+        _walk(evaluate, space, peak, start, side, floor, precision)
         for peak in peaks
         if peak.at.value > floor
         for side in (-1, 1)
@@ -106,8 +118,9 @@ def _walk(
     start: np.ndarray,
     side: int,
     floor: float,
+    precision: float,
 ) -> _End:
-    """Follow the profile from a peak down to the floor.
+    """Follow the profile from a peak down to the floor, or until a stride is under ``precision``.
 
     The likelihood is climbed with a spring that pulls log ESS to an anchor. Wherever that ends is
     on the profile, and the spring's tension is the profile's slope, for a Newton step.
@@ -130,13 +143,14 @@ def _walk(
         )
 
     for _ in range(_MOST_STRIDES):
-        found = climb(sprung, space, start, _TOLERANCE)
+        found = climb(sprung, space, start, _TOLERANCE, thrift=Thrift() if precision else None)
         start, previous, reached = found.vector, reached, log_ess(found.at)
         slope = max(stiffness * side * (anchor - reached), 1e-6)
         drop = peak.at.value - found.at.value - stiffness * (reached - anchor) ** 2 / 2
         deviate = math.sqrt(max(2 * drop, 1e-6))
         stride = min((wanted - deviate) * deviate / slope, _LONGEST_STRIDE)
-        if abs(wanted - deviate) < _CLOSE_ENOUGH:
+        is_precise = abs(stride) < precision and deviate > wanted / 2
+        if abs(wanted - deviate) < _CLOSE_ENOUGH or is_precise:
             return _End(reached + side * min(max(stride, -spread), spread), found.at)
         if deviate < wanted:
             safe = _End(reached, found.at)
@@ -145,6 +159,8 @@ def _walk(
             stride = max(stride, 0.1 * spread * (wanted - deviate))
         else:
             stride = max(stride, -0.9 * abs(reached - safe.log_ess))
+        if precision:  # a profile steeper than the peak foretold would throw a weak spring about
+            stiffness = max(stiffness, 3 * (slope / max(deviate, wanted / 2)) ** 2)
         tension = slope * min(wanted / deviate, 3.0)
         anchor = reached + side * (stride + tension / stiffness)
     return safe

@@ -135,6 +135,7 @@ class SurveyMap:
         is_auto = options.serial_at_target == "auto"
         self._is_default = is_auto and model.is_adaptive
         rivals = rival_models(model) if is_auto else [(model, 1.0)]
+        self._leaves_out_drift = rivals[0][0] is not model
         self._forms = [rival.covariance.form for rival, _ in rivals]
         if self._is_default and (
             tamed := tamed_model(model, pools.survey, portion(progress, 0, 0))
@@ -247,6 +248,8 @@ class SurveyMap:
     def warnings(self) -> tuple[str, ...]:
         """The fit's, but for those about a process mean, which a default map does not rest on."""
         warnings = self._members[0].warnings
+        if self._leaves_out_drift:
+            warnings = tuple(dict.fromkeys(self.model.warnings + warnings))
         if not self._is_default:
             return warnings
         if self.pools.length:  # what is said of the values must be of the samples, not the pools
@@ -271,6 +274,11 @@ class SurveyMap:
             notes.append(
                 "Each cell takes the serial part of its nearest sample, which can show as seams "
                 "between transects and is optimistic away from them."
+            )
+        elif self._leaves_out_drift:
+            notes.append(
+                "The fitted drift is larger than the samples' own variation, so it cannot be told "
+                "from the ground. The map shows the values as measured, with any drift in them."
             )
         elif self.model.covariance.serial_variance:
             notes.append(

@@ -17,7 +17,7 @@ from ..fitting.search import FEWEST_SAMPLES, Problem
 from ..fitting.specification import serial_orders
 from ..fitting.structure import StructureSearch, Trial
 from ..kriging.areas import CovariatesAt, with_covariates
-from ..numerics.products import direct_spatial_sums, serial_product
+from ..numerics.products import direct_spatial_sums, serial_product, spatial_mean
 from ..numerics.solver import ExactSolver, fit_trend
 from ..progress import Progress, portion, silent
 from ..sites import neighbour_differences
@@ -226,11 +226,9 @@ class WeightedMeans:
         progress: Progress,
     ) -> float:
         pooled = np.bincount(self._coverage.pools.home, weights)
-        among_nodes = direct_spatial_sums(
-            covariance, nodes, nodes, np.ones(len(nodes)), progress
-        ).mean()
+        among_nodes = spatial_mean(covariance, nodes, progress)
         of_samples = pooled @ self._solvers[covariance].multiply(pooled)
-        return max(float(of_samples - 2 * pooled @ shared + among_nodes / len(nodes)), 0.0)
+        return max(float(of_samples - 2 * pooled @ shared + among_nodes), 0.0)
 
     def _small_area_variance(self, ground: Ground, weights: np.ndarray) -> float:
         """The nugget is in part fine pattern, which a small unsampled area does not average."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Callable
 
 import numpy as np
@@ -20,6 +20,8 @@ _STALLED_GAIN = 0.05
 # In squared standard errors: a climb this near a known peak will end there.
 _SAME_PEAK = 1.0
 
+Objective = Callable[[np.ndarray], Evaluation]
+
 
 @dataclass(frozen=True, eq=False)
 class Peak:
@@ -34,18 +36,31 @@ class Peak:
         return bool(is_moderate and offset @ self.at.curvature @ offset < _SAME_PEAK)
 
 
+@dataclass(frozen=True)
+class Thrift:
+    """Where evaluations are costly, a climb remembers more of its steps, the failed ones too.
+
+    A step that promises less than ``last_gain`` is then the last, and is checked by ``height``:
+    the objective without its derivatives.
+    """
+
+    last_gain: float = 0.0
+    height: Objective | None = None
+
+
 def climb(
-    objective: Callable[[np.ndarray], Evaluation],
+    objective: Objective,
     space: Space,
     start: np.ndarray,
     tolerance: float,
     known: Sequence[Peak] = (),
+    thrift: Thrift | None = None,
 ) -> Peak:
     """Go uphill until a step promises less than ``tolerance``, or heads for a known peak."""
     vector, here, radius = start, objective(start), 1.0
     secants: list[tuple[np.ndarray, np.ndarray]] = []
     for _ in range(_MOST_STEPS):
-        curvature = _corrected(here.curvature, secants[-2:])
+        curvature = _corrected(here.curvature, secants[-6:] if thrift else secants[-2:])
         step, promised = _best_step(here, curvature, space, vector, radius)
         if promised < tolerance:
             _, remaining = _best_step(here, here.curvature, space, vector, max(radius, 0.1))
@@ -53,23 +68,33 @@ def climb(
         for peak in known:
             if peak.is_near(vector + step):
                 return peak
-        try:
-            trial = objective(vector + step)
-            delivered = (trial.value - here.value) / promised
-        except NotPositiveDefinite:
-            delivered = -1.0
         length = space.step_radius(vector, step)
-        if delivered > 0:
+        target = np.clip(vector + step, space.lower, space.upper)
+        try:
+            if thrift and thrift.height and promised < thrift.last_gain:
+                last = _with_slopes(thrift.height(target), here, here.gradient - curvature @ step)
+                ends = (Peak(vector, here, True), Peak(target, last, True))
+                return max(ends, key=lambda end: end.at.value)
+            trial = objective(target)
+            delivered = (trial.value - here.value) / promised
             # Far from the peak the curvature changes too fast for a secant to say anything.
-            secants = [*secants, (step, here.gradient - trial.gradient)] if promised < 2 else []
-            vector, here = np.clip(vector + step, space.lower, space.upper), trial
-        else:
-            secants = []
+            is_telling = promised < 2 and (delivered > 0 or thrift)
+            secants = [*secants, (step, here.gradient - trial.gradient)] if is_telling else []
+        except NotPositiveDefinite:
+            delivered, secants = -1.0, []
+        if delivered > 0:
+            vector, here = target, trial
         if not delivered > 0.25:
             radius = length / 2.5
         elif delivered > 0.6:
             radius = min(max(radius, 2 * length), _LARGEST_RADIUS)
     return Peak(vector, here, False)
+
+
+def _with_slopes(at: Evaluation, near: Evaluation, gradient: np.ndarray) -> Evaluation:
+    """An evaluation with no derivatives, given those of one close by."""
+    rates = near.mean_information_gradient * (at.mean_information / near.mean_information)
+    return replace(at, gradient=gradient, curvature=near.curvature, mean_information_gradient=rates)
 
 
 def _corrected(curvature: np.ndarray, secants: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:

@@ -83,7 +83,10 @@ def fit(survey: Survey, options: FitOptions | None = None, progress: Progress = 
         candidates=candidates,
         plain=plain,
         samples=Sampled(
-            survey.sites.spacing, float(survey.measured().mean()), float(survey.measured().var())
+            survey.sites.spacing,
+            float(survey.measured().mean()),
+            float(survey.measured().var()),
+            problem.variance,
         ),
         warnings=(
             *best.warnings,
@@ -141,11 +144,14 @@ def _settled(
     covariance = peak.at.covariance
     vanished: set[str] = set()
     slopes = dict(zip(space.names, peak.at.gradient))
+    bends = dict(zip(space.names, peak.at.curvature.diagonal()))
     if "partial_sill" in slopes and covariance.partial_sill < 1e-5 * covariance.sill:
         covariance = replace(covariance, partial_sill=0.0)
         vanished.update(SPATIAL)
     # Dropping a nugget that is still falling changes the log-likelihood by nugget times slope.
     is_spent = -1e-4 < covariance.nugget * slopes.get("nugget", 1.0) <= 0
+    # One at its own peak has no slope either, however much it matters.
+    is_spent &= covariance.nugget**2 * bends.get("nugget", 0.0) < 1e-2
     is_held_at_zero = options.fixed.get("nugget") == 0
     if is_held_at_zero or (is_spent and covariance.nugget < 1e-4 * covariance.sill):
         vanished.add("nugget")
@@ -171,7 +177,9 @@ def _coefficients(
     """The trend's terms, and any warning about jitter."""
     basis = problem.basis
     warnings: tuple[str, ...] = ()
-    if problem.exact and covariance == at.covariance:
+    # A spent nugget changes nothing that is worth a large factorisation.
+    compared = replace(covariance, nugget=at.covariance.nugget) if problem.is_large else covariance
+    if problem.exact and compared == at.covariance:
         removed = basis.least_squares(problem.values)
         values, uncertainty = removed + at.coefficients, at.coefficient_covariance
     else:  # Vecchia's likelihood is too sure of the mean

@@ -12,18 +12,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import blas
 
 from ..covariance import Covariance
-from ..covariance.packed import PackedCovariance, Separations, pack
-from ..numerics.algebra import gram, inner, matmul
+from ..covariance.triangles import InStrips, Packed, PackedSeparations, Triangle
+from ..numerics.algebra import gram, matmul
 from ..numerics.dense import Cholesky
+from ..numerics.solver import known_information
 from ..numerics.vecchia import Block
 from ..progress import Progress, silent
 from ..sites import Sites
 
 # Below this many entries in all, the blocks' distances are kept between evaluations.
 _KEPT_ENTRIES = 2e7
+_LARGEST_PACKED = 1500
+# Above this many samples, every exact evaluation counts.
+LARGE = 1500
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,21 +78,26 @@ class Likelihood:
     ) -> None:
         self._columns = np.column_stack([design, values])
         self._sites, self._blocks, self._restricted = sites, blocks, restricted
-        self._kept: dict[int, Separations] = {}
+        self._kept: dict[int, PackedSeparations] = {}
         entries = sum(len(block.members) ** 2 for block in blocks)
-        self._keeps = len(blocks) == 1 or entries < _KEPT_ENTRIES
+        self._last: tuple[tuple[Covariance, tuple[str, ...]], Evaluation] | None = None
+        self._is_costly = len(blocks) == 1 and len(blocks[0].members) == len(sites) > LARGE
+        self._keeps = entries < _KEPT_ENTRIES
 
     def __call__(
         self, covariance: Covariance, names: Sequence[str] = (), progress: Progress = silent
     ) -> Evaluation:
+        asked = covariance, tuple(names)
+        if self._last and self._last[0] == asked:  # a climb often starts where the last one ended
+            return self._last[1]
         totals = _Totals(len(names), self._columns.shape[1])
         for number, block in enumerate(self._blocks):
             progress(0.0)
-            pairs = self._kept.get(number) or Separations(self._sites.take(block.members))
-            if self._keeps:
-                self._kept[number] = pairs
-            self._add(totals, block, pairs, PackedCovariance(covariance, pairs), names)
-        return self._conclude(totals, covariance)
+            self._add(totals, block, self._triangle(number, covariance), names)
+        self._last = asked, self._conclude(totals, covariance)
+        if self._is_costly:
+            known_information(self._sites)[covariance] = self._last[1].mean_information
+        return self._last[1]
 
     def of_white_noise(self, covariance: Covariance) -> Evaluation:
         """The peak among pure nuggets. The values must be least-squares residuals."""
@@ -106,16 +114,18 @@ class Likelihood:
         totals.scores, totals.scores_on_columns = squares / (2 * nugget**3), squares / nugget**2
         return self._conclude(totals, replace(covariance, nugget=nugget))
 
-    def _add(
-        self,
-        totals: _Totals,
-        block: Block,
-        pairs: Separations,
-        packed: PackedCovariance,
-        names: Sequence[str],
-    ) -> None:
-        given, size, width = block.given, pairs.size, self._columns.shape[1]
-        factor = Cholesky(packed.lower_triangle(), overwrite=True)
+    def _triangle(self, number: int, covariance: Covariance) -> Triangle:
+        members = self._blocks[number].members
+        if len(members) > _LARGEST_PACKED:
+            return InStrips(covariance, self._sites.take(members))
+        pairs = self._kept.get(number) or PackedSeparations(self._sites.take(members))
+        if self._keeps:
+            self._kept[number] = pairs
+        return Packed(covariance, pairs)
+
+    def _add(self, totals: _Totals, block: Block, triangle: Triangle, names: Sequence[str]) -> None:
+        given, size, width = block.given, len(block.members), self._columns.shape[1]
+        factor = Cholesky(triangle.matrix(), overwrite=True)
         white = factor.whiten(self._columns[block.members])
         own = white[given:]
         totals.count += size - given
@@ -130,17 +140,8 @@ class Likelihood:
         if given:
             parts[:given, width:] = white[:given]
         parts = factor.solve_whitened(parts)
-        precision = pack(factor.precision_triangle(given))
-        moved = np.empty((len(names), parts.shape[1], size))
-        for place, name in enumerate(names):
-            if name == "nugget":
-                totals.traces[place] += precision[pairs.diagonal].sum()
-                moved[place] = parts.T
-                continue
-            change = packed.derivative(name)
-            on_diagonal = precision[pairs.diagonal] @ change[pairs.diagonal]
-            totals.traces[place] += 2 * inner(precision, change) - on_diagonal
-            moved[place] = [blas.dspmv(size, 1.0, change, column, lower=True) for column in parts.T]
+        traces, moved = triangle.contract(names, factor.precision_triangle(given), parts)
+        totals.traces += traces
 
         scores = factor.whiten(moved.reshape(-1, size).T)[given:]
         scores = scores.reshape(size - given, len(names), -1)

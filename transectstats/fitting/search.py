@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
-from typing import Callable
 
 import numpy as np
 
@@ -17,18 +16,19 @@ from ..progress import Progress, portion, silent
 from ..survey import Survey
 from ..transform import Transform
 from ..trend import Trend, TrendBasis
-from .climb import Peak, climb
-from .likelihood import Evaluation, Likelihood
+from .climb import Objective, Peak, Thrift, climb
+from .likelihood import LARGE, Evaluation, Likelihood
 from .space import Space
 
 FEWEST_SAMPLES = 10
 _MOSTLY = 0.9
 # Above this size the starts are tried on a cheap likelihood, and only their peaks on the full one.
 _SCOUT_ABOVE = 500
-_SCOUT_BLOCKS, _SKETCH_BLOCKS = 100, 50
+_SCOUT_BLOCKS, _SKETCH_BLOCKS, _GLANCE_BLOCKS = 100, 50, 10
 # Surveys that are not far past the exact route can afford more neighbours.
 _DEEP_UP_TO, _DEPTH = 10_000, 3
 _SCOUT_TOLERANCE = 0.02
+_LAST_GAIN = 0.03
 _TOLERANCE = 1e-5
 _TOLERANCE_WHEN_CHEAP = 1e-8
 _WORTH_POLISHING = 4.0  # log-likelihood below the best
@@ -71,6 +71,8 @@ class Problem:
         self._in_time, self._depth = in_time, depth
         self._plan = [] if is_small else plan_blocks(self.sites, in_time, progress, depth)
         self.likelihood = self._over(whole(len(survey)) if self.exact else self._plan)
+        self.is_large = len(survey) > LARGE
+        self.thrift = Thrift() if self.is_large else None
         exact_tolerance = _TOLERANCE_WHEN_CHEAP if is_small else _TOLERANCE
         self.tolerance = exact_tolerance if self.exact else max(1e-3, 1e-7 * len(survey))
 
@@ -86,8 +88,16 @@ class Problem:
         """As ``scout``, but cheap enough at any size to try many forms of model on."""
         if self.exact:
             return self.scout
-        plan = plan_blocks(self.sites, self._in_time) if self._depth > 1 else self._plan
-        return self._over(_some_of(plan, _SKETCH_BLOCKS))
+        return self._over(_some_of(self._shallow_plan, _SKETCH_BLOCKS))
+
+    @cached_property
+    def glance(self) -> Likelihood:
+        """A few blocks: enough to approach a peak, though not to tell close starts apart."""
+        return self._over(_some_of(self._shallow_plan, _GLANCE_BLOCKS))
+
+    @cached_property
+    def _shallow_plan(self) -> list[Block]:
+        return plan_blocks(self.sites, self._in_time) if self._depth > 1 else self._plan
 
     def likelihood_of(self, values: np.ndarray) -> Likelihood:
         """The exact likelihood of other values at the same sites."""
@@ -104,9 +114,7 @@ def _some_of(plan: list[Block], count: int) -> list[Block]:
     return plan[:half] + rest[:: max(math.ceil(len(rest) / half), 1)]
 
 
-def objective(
-    likelihood: Likelihood, space: Space, progress: Progress
-) -> Callable[[np.ndarray], Evaluation]:
+def objective(likelihood: Likelihood, space: Space, progress: Progress) -> Objective:
     """The likelihood as a function of the space's vectors, with a bar that creeps as it is used."""
     calls = 0
 
@@ -119,25 +127,46 @@ def objective(
     return evaluate
 
 
-def scout_peaks(scout: Likelihood, space: Space, progress: Progress) -> list[Peak]:
-    """The peaks of a cheap likelihood that the space's starts lead to, highest first."""
+def scout_peaks(
+    scout: Likelihood, space: Space, progress: Progress, known: Covariance | None = None
+) -> list[Peak]:
+    """The peaks of a cheap likelihood that the space's starts lead to, highest first.
+
+    ``known`` is one more start.
+    """
     rough = objective(scout, space, progress)
     scouted: list[Peak] = []
     for group in space.starts() if space.names else [[np.zeros(0)]]:
         start = max(group, key=lambda vector: height(scout, space, vector, progress))
         _keep(scouted, climb(rough, space, start, _SCOUT_TOLERANCE, scouted))
+    for start in _as_starts(space, known):
+        _keep(scouted, climb(rough, space, start, _SCOUT_TOLERANCE, scouted))
     return scouted
 
 
-def scouted_peaks(
-    problem: Problem, space: Space, progress: Progress, known: Covariance | None
+def glanced_peaks(
+    problem: Problem,
+    scout: Likelihood,
+    space: Space,
+    progress: Progress,
+    known: Covariance | None = None,
 ) -> list[Peak]:
-    """Those of the problem's scout, with ``known`` as one more start."""
-    scouted = scout_peaks(problem.scout, space, progress)
+    """The same, but in a large survey the problem's glance first leads each start uphill."""
+    if not problem.is_large:
+        return scout_peaks(scout, space, progress, known)
+    glanced = scout_peaks(problem.glance, space, portion(progress, 0.0, 0.5))
+    rough = objective(scout, space, portion(progress, 0.5, 1.0))
+    peaks: list[Peak] = []
+    for start in [*_as_starts(space, known), *(peak.vector for peak in glanced)]:
+        _keep(peaks, climb(rough, space, start, _SCOUT_TOLERANCE, peaks, problem.thrift))
+    return peaks
+
+
+def _as_starts(space: Space, known: Covariance | None) -> list[np.ndarray]:
+    """None for a model in which a part has vanished, since that has no slope to climb."""
     if known is not None and known.partial_sill and (known.serial_variance or not known.ar):
-        rough = objective(problem.scout, space, portion(progress, 1.0, 1.0))
-        _keep(scouted, climb(rough, space, space.vector(known), _SCOUT_TOLERANCE, scouted))
-    return scouted
+        return [space.vector(known)]
+    return []
 
 
 def find_peaks(
@@ -148,7 +177,7 @@ def find_peaks(
     known: Covariance | None = None,
 ) -> list[Peak]:
     """The distinct peaks within reach of the best, highest first. ``known`` is one more start."""
-    scouted = scouted_peaks(problem, space, portion(progress, 0.0, 0.4), known)
+    scouted = scout_peaks(problem.scout, space, portion(progress, 0.0, 0.4), known)
     tolerance = max(tolerance, problem.tolerance)
     polishing = portion(progress, 0.4, 1.0)
     full = objective(problem.likelihood, space, polishing)
@@ -163,6 +192,16 @@ def find_peaks(
         for start in _along_ridge(problem, space, peaks[0], polishing):
             _keep(peaks, climb(full, space, start, tolerance))
     return peaks
+
+
+def costly_peak(problem: Problem, space: Space, start: np.ndarray, progress: Progress) -> Peak:
+    """The exact peak of a large survey in few factorisations, from that of its sketch."""
+
+    def alone(vector: np.ndarray) -> Evaluation:
+        return problem.likelihood(space.covariance(vector), (), portion(progress, 1.0, 1.0))
+
+    full = objective(problem.likelihood, space, progress)
+    return climb(full, space, start, _LAST_GAIN / 100, thrift=Thrift(_LAST_GAIN, alone))
 
 
 def _keep(peaks: list[Peak], found: Peak) -> None:

@@ -12,7 +12,7 @@ from ..progress import Progress, portion
 from . import diagnosis
 from .climb import Peak, climb
 from .least_squares import fit_variogram
-from .search import Problem, find_peaks, objective
+from .search import Problem, costly_peak, find_peaks, objective
 from .space import Space
 from .structure import SHOWN, StructureSearch, Trial
 
@@ -75,19 +75,22 @@ def solve_adaptively(
     search: StructureSearch, problem: Problem, method: str, progress: Progress
 ) -> Solution:
     """The simplest form that the search supports, fitted on the full likelihood."""
+    is_costly = problem.exact and problem.is_large
 
     def polished(trial: Trial, start: float, end: float) -> Peak:
-        full = objective(problem.likelihood, trial.space, portion(progress, start, end))
+        space, vector, step = trial.space, trial.peak.vector, portion(progress, start, end)
+        if is_costly:
+            return costly_peak(problem, space, vector, step)
         # The last digits of a richer form cost many steps along its ridges, and change nothing.
         is_plain = replace(trial.form, serial=False) == search.plain.form
         tolerance = (
             problem.tolerance if is_plain else max(problem.tolerance, _NO_GAIN * trial.form.extras)
         )
-        return climb(full, trial.space, trial.peak.vector, tolerance)
+        return climb(objective(problem.likelihood, space, step), space, vector, tolerance)
 
     simple = search.best(search.price, serial=False)
     if not search.has_serial:
-        if simple is search.plain:
+        if simple is search.plain and not is_costly:
             return solve(problem, simple.space, method, progress)
         return Solution(simple.space, simple.space, polished(simple, 0.0, 1.0))
 
@@ -99,10 +102,12 @@ def solve_adaptively(
         is_wanted = _serial_p_value(search.serial_gain(simple), with_serial.space) < _LEVEL
         if is_wanted and rich.merit(search.price) >= with_serial.merit(search.price):
             with_serial = search.with_serial(rich)
-    if with_serial.form == replace(search.plain.form, serial=True) and rich is search.plain:
+    is_plain = with_serial.form == replace(search.plain.form, serial=True) and rich is search.plain
+    if is_plain and not is_costly:
         return solve(problem, with_serial.space, method, progress)
-    peak, alone = polished(with_serial, 0.0, 0.7), polished(simple, 0.7, 1.0)
-    space = with_serial.space
+    peak, space = polished(with_serial, 0.0, 0.7), with_serial.space
+    # Beside a clear serial part, the fit without one is only for comparison.
+    alone = simple.peak if is_costly and p_value < _LEVEL else polished(simple, 0.7, 1.0)
     bare = search.trials.get(replace(with_serial.form, serial=False))
     if bare is not None and p_value >= _LEVEL:
         without = alone if bare is simple else polished(bare, 1.0, 1.0)

@@ -80,13 +80,6 @@ class Space:
         narrowed.lower = np.where(is_ratio, math.log(least), self.lower)
         return narrowed
 
-    def with_drift_up_to(self, share: float) -> Space:
-        """The same space, but for serial variances over that share of the values' variance."""
-        narrowed = copy(self)
-        is_drift = np.array([name == "serial_variance" for name in self.names])
-        narrowed.upper = np.where(is_drift, math.log(share * self.variance), self.upper)
-        return narrowed
-
     def within_survey(self) -> Space:
         """The same space, but for correlation that reaches beyond the survey."""
         return Space(self.base, self.names, self.sites, self.variance, self.signed, 1.0)

@@ -17,7 +17,7 @@ from ..progress import Progress, portion
 from ..sites import neighbour_differences
 from .climb import Peak, climb
 from .options import FitOptions
-from .search import Problem, height, objective, scout_peaks
+from .search import Problem, glanced_peaks, height, objective
 from .space import Space
 from .specification import specify
 
@@ -26,10 +26,10 @@ _TOLERANCE = 0.05
 # The price of a parameter at which a part with two is significant at 5%.
 SHOWN = 1.5
 _USUAL_CLIMBS = 16
+# In a large survey, a step that gains this much log-likelihood is taken without trying the others.
+_DECISIVE = 20.0
 # A direction stronger than this is more often two extreme values that happen to line up.
 _LEAST_RATIO = 0.15
-# Of the values' variance. A larger drift is one that all samples share, or that the ground cancels.
-_MOST_DRIFT = 2.0
 _MOST_PROBES = 50_000
 _SAMPLES_A_PARAMETER = 10
 
@@ -110,8 +110,11 @@ class StructureSearch:
         while True:
             affordable = len(self._problem.sites) / _SAMPLES_A_PARAMETER - 3
             forms = (form for form in self._neighbours(here.form) if form.extras <= affordable)
-            near = [self._try(form, here) for form in forms]
-            best = max([here, *near], key=lambda trial: trial.merit(price))
+            best = here
+            for form in forms:
+                best = max(best, self._try(form, here), key=lambda trial: trial.merit(price))
+                if self._problem.is_large and best.merit(price) > here.merit(price) + _DECISIVE:
+                    break
             if best is here:
                 return here
             here = best
@@ -131,7 +134,7 @@ class StructureSearch:
             replace(self._options, anisotropic=form.directional, nested=form.nested),
         )
         space = specify(self._problem, _KERNELS[form.smoothness], orders, options)
-        space = space.with_drift_up_to(_MOST_DRIFT) if form.serial else space.without_serial()
+        space = space if form.serial else space.without_serial()
         return space.with_ratio_from(_LEAST_RATIO) if self._may_turn else space
 
     def _step(self) -> Progress:
@@ -139,19 +142,19 @@ class StructureSearch:
         return portion(self._progress, *(k / (k + _USUAL_CLIMBS / 2) for k in (done, done + 1)))
 
     def _from_scratch(self, form: Form) -> Trial:
-        space = self._space(form)
-        self.trials[form] = Trial(
-            form, space, scout_peaks(self._problem.sketch, space, self._step())[0]
-        )
+        space, problem = self._space(form), self._problem
+        peaks = glanced_peaks(problem, problem.sketch, space, self._step())
+        self.trials[form] = Trial(form, space, peaks[0])
         return self.trials[form]
 
     def _try(self, form: Form, origin: Trial) -> Trial:
         """Fit a form that differs in one part from one that is already fitted."""
         if form not in self.trials:
-            space, scout, step = self._space(form), self._problem.sketch, self._step()
+            space, problem, step = self._space(form), self._problem, self._step()
             starts = map(space.vector, self._starts(form, origin))
-            start = max(starts, key=lambda vector: height(scout, space, vector, step))
-            peak = climb(objective(scout, space, step), space, start, _TOLERANCE)
+            start = max(starts, key=lambda vector: height(problem.sketch, space, vector, step))
+            rough = objective(problem.sketch, space, step)
+            peak = climb(rough, space, start, _TOLERANCE, thrift=problem.thrift)
             self.trials[form] = Trial(form, space, peak)
         return self.trials[form]
 

@@ -18,6 +18,7 @@ def rival_models(model: Model) -> list[tuple[Model, float]]:
 
     A typed model has no rivals, and one whose kernel was named has only the first. The plain
     kernel has half of the whole, which keeps the mean from ever being much worse than it.
+    A runaway drift cannot be filtered, so the fit with no serial part then stands in for the model.
     """
     estimate, members = model.estimate, [model.covariance]
     if estimate and estimate.plain:
@@ -27,6 +28,8 @@ def rival_models(model: Model) -> list[tuple[Model, float]]:
         members += [alone, plain, plain]
     elif estimate and estimate.spatial_only and model.covariance.serial_variance:
         members.append(estimate.spatial_only)
+    if model.has_runaway_drift and len(members) > 1:
+        members[0] = members[1]
     if not model.covariance.serial_variance:
         members = [members[0] if each.form == members[0].form else each for each in members]
     return [

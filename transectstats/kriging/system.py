@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,12 +13,12 @@ from ..covariance import Covariance
 from ..numerics.algebra import gram, matmul
 from ..numerics.dense import Cholesky
 from ..numerics.solver import TrendFit
+from ..numerics.threads import in_threads
 from ..progress import Progress, silent
 from ..sites import Sites
 
 _ENTRIES_AT_ONCE = 2_000_000
 _ENTRIES_IN_CACHE = 100_000
-_MOST_THREADS = 8
 _MANY_TARGETS = 10_000
 _LARGE_NUGGET = 0.1  # of the sill
 # Products of smaller numbers would be subnormal in single precision, which is very slow.
@@ -125,9 +123,7 @@ class System:
             np.multiply(shared, 1 / self._covariance.sill, out=correlation[part])
             correlation[part] += _TINY
 
-        firsts = range(0, len(xy), rows)
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
-            list((pool.map if len(firsts) > _MOST_THREADS else map)(fill, firsts))
+        in_threads(fill, range(0, len(xy), rows))
         multiply = blas.strmm if is_single else blas.dtrmm
         white = multiply(1.0, whitener, correlation.T, lower=True, overwrite_b=True).T
         return design @ self._trend.coefficients + projected[:, 0], white, design - projected[:, 1:]

@@ -107,7 +107,7 @@ def cross_validate(
         name: held_out[variant.covariance, "nearest" if name == "nearest" else "filter"]
         for name, variant in treatments.items()
     }
-    if len(rivals) > 1:
+    if rivals != [(model, 1.0)]:
         members = [held_out[rival.covariance, "filter"] for rival, _ in rivals]
         found["auto"] = mixture(members, [share for _, share in rivals])
     scores = {name: _score(name, survey, model, *moments) for name, moments in found.items()}

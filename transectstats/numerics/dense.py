@@ -36,10 +36,15 @@ class Cholesky:
         self.jitter = 0.0
 
     @classmethod
-    def stable(cls, matrix: np.ndarray) -> Cholesky:
-        """Factorise, adding ``jitter`` to the diagonal where rounding would rule the answer."""
+    def stable(cls, matrix: np.ndarray, floor: float = 0.0) -> Cholesky:
+        """Factorise, adding ``jitter`` to the diagonal where rounding would rule the answer.
+
+        A known ``floor`` under the eigenvalues, such as a nugget, can save estimating that.
+        """
         with suppress(NotPositiveDefinite):
             factor = cls(matrix)
+            if floor > _SMALLEST_RECIPROCAL_CONDITION * len(matrix) ** 0.5 * matrix.trace():
+                return factor
             reciprocal, _ = lapack.dpocon(factor.lower, lapack.dlange("1", matrix.T), uplo="L")
             if reciprocal > _SMALLEST_RECIPROCAL_CONDITION:
                 return factor

@@ -10,15 +10,17 @@ from scipy import fft
 from scipy.linalg import solve_banded
 
 from ..covariance import Covariance
+from ..covariance.plc import strips
 from ..progress import Progress, silent
 from ..sites import Sites
 from .algebra import matmul
 from .fast_sums import KernelSums
+from .threads import in_threads
 
 Product = Callable[[np.ndarray], np.ndarray]  # of (n, columns) arrays
 
 _MOST_DIRECT_POINTS = 4000
-_ENTRIES_AT_ONCE = 500_000
+_ENTRIES_AT_ONCE = 150_000
 
 
 def direct_spatial_sums(
@@ -29,11 +31,24 @@ def direct_spatial_sums(
     progress: Progress = silent,
 ) -> np.ndarray:
     """``covariance.spatial(targets, sources) @ weights``, a few rows at a time."""
-    rows, sums = max(_ENTRIES_AT_ONCE // len(sources), 1), []
-    for first in range(0, len(targets), rows):
-        progress(first / len(targets))
-        sums.append(matmul(covariance.spatial(targets[first : first + rows], sources), weights))
-    return np.concatenate(sums)
+    rows = max(_ENTRIES_AT_ONCE // len(sources), 1)
+
+    def summed(first: int) -> np.ndarray:
+        # BLAS would start threads of its own, against these.
+        shared = covariance.spatial(targets[first : first + rows], sources)
+        return np.einsum("ij,j...->i...", shared, weights)
+
+    return np.concatenate(in_threads(summed, range(0, len(targets), rows), progress))
+
+
+def spatial_mean(covariance: Covariance, xy: np.ndarray, progress: Progress = silent) -> float:
+    """``covariance.spatial(xy, xy).mean()``, from one triangle, a few rows at a time."""
+
+    def summed(part: slice) -> float:
+        strip = covariance.spatial(xy[part], xy[: part.stop])
+        return float(2 * strip[:, : part.start].sum() + strip[:, part.start :].sum())
+
+    return sum(in_threads(summed, strips(len(xy)), progress)) / len(xy) ** 2
 
 
 def spatial_product(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from typing import Union
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from .dense import Cholesky
 from .exactness import is_exact
 from .iterative import IterativeSolver
 
+_INFORMATION: WeakKeyDictionary[Sites, dict[Covariance, float]] = WeakKeyDictionary()
+
 
 class ExactSolver:
     """The same methods as ``IterativeSolver``, from the whole matrix and its Cholesky factor."""
@@ -23,7 +26,7 @@ class ExactSolver:
     exact = True
 
     def __init__(self, covariance: Covariance, sites: Sites) -> None:
-        self.factor = Cholesky.stable(covariance.matrix(sites))
+        self.factor = Cholesky.stable(covariance.matrix(sites), covariance.nugget)
         self.warnings = self.factor.warnings
 
     def multiply(self, weights: np.ndarray) -> np.ndarray:
@@ -50,6 +53,11 @@ def make_solver(
     if is_exact(sites, route):
         return ExactSolver(covariance, sites)
     return IterativeSolver(covariance, sites, progress)
+
+
+def known_information(sites: Sites) -> dict[Covariance, float]:
+    """1' inverse(covariance) 1 as a fit found it exactly, kept for as long as the sites are."""
+    return _INFORMATION.setdefault(sites, {})
 
 
 def repeated_positions(sites: Sites) -> np.ndarray:

@@ -6,7 +6,9 @@ from scipy.stats import multivariate_normal
 from support.surveys import KELP, simulate, transect_sites
 
 from transectstats.choices import KERNELS
+from transectstats.covariance import plc
 from transectstats.covariance.parameters import all_names, from_vector, to_vector
+from transectstats.fitting import likelihood as likelihood_module
 from transectstats.fitting.likelihood import Likelihood
 from transectstats.numerics.vecchia import Block, plan_blocks, whole
 
@@ -72,6 +74,20 @@ def test_blocks_given_all_that_came_before_are_exact():
     )
     assert blocked.value == pytest.approx(exact.value)
     assert blocked.gradient == pytest.approx(exact.gradient)
+
+
+@pytest.mark.parametrize("covariance", [KELP, *COVARIANCES])
+def test_a_matrix_taken_in_strips_gives_what_a_packed_one_does(covariance, monkeypatch):
+    def evaluate():
+        exact = Likelihood(SITES, DESIGN, VALUES, whole(len(SITES)), restricted=True)
+        return exact(covariance, all_names(covariance))
+
+    packed = evaluate()
+    monkeypatch.setattr(likelihood_module, "_LARGEST_PACKED", 0)
+    monkeypatch.setattr(plc, "_ENTRIES_IN_CACHE", 4000)  # enough strips for threads
+    in_strips = evaluate()
+    for name in ("value", "gradient", "curvature", "mean_information_gradient"):
+        assert getattr(in_strips, name) == pytest.approx(getattr(packed, name), rel=1e-6, abs=1e-6)
 
 
 def test_every_sample_is_in_one_block_and_given_only_earlier_ones():

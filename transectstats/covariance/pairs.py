@@ -1,4 +1,4 @@
-"""Covariance matrices and their derivatives as packed lower triangles, which halves the work."""
+"""A covariance and its derivatives, entry by entry."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.linalg import lapack
 from scipy.spatial.distance import cdist
 
 from ..sites import Sites
@@ -20,40 +19,42 @@ _COMPLEX_STEP = 1e-30
 _SMOOTHNESS_STEP = 1e-4
 
 
-def pack(matrix: np.ndarray) -> np.ndarray:
-    """The lower triangle of a Fortran-ordered matrix, column by column."""
-    return lapack.dtrttp(matrix, uplo="L")[0]
-
-
 class Separations:
-    """How far apart each pair of sites is. Kept between covariances that count lags alike."""
+    """From each row's site to each column's. Kept between covariances that count lags alike."""
 
-    def __init__(self, sites: Sites) -> None:
-        self.sites, self.size = sites, len(sites)
-        self.diagonal = np.append(0, np.arange(self.size, 1, -1)).cumsum()
+    def __init__(self, rows: Sites, columns: Sites) -> None:
+        self._rows, self._columns = rows, columns
         self._lags: np.ndarray | None = None
 
     @cached_property
     def distance(self) -> np.ndarray:
-        return pack(cdist(self.sites.xy, self.sites.xy).T)
+        return self._arranged(cdist(self._rows.xy, self._columns.xy))
+
+    @cached_property
+    def offsets(self) -> list[np.ndarray]:
+        """To the east and to the north."""
+        return list(map(self._differences, self._rows.xy.T, self._columns.xy.T))
 
     @cached_property
     def same_transect(self) -> np.ndarray:
-        return self.differences(np.asarray(self.sites.transect)) == 0
-
-    def differences(self, values: np.ndarray) -> np.ndarray:
-        real = values.astype(float)
-        return pack(np.subtract.outer(real, real).T)
+        codes = (np.asarray(sites.transect) for sites in (self._rows, self._columns))
+        return self._differences(*codes) == 0
 
     def lags(self, covariance: Covariance) -> np.ndarray:
         if self._lags is None:
-            clock = covariance.clock(self.sites)
-            self._lags = np.abs(self.differences(clock)).astype(clock.dtype)
+            rows, columns = covariance.clock(self._rows), covariance.clock(self._columns)
+            self._lags = np.abs(self._differences(rows, columns)).astype(rows.dtype, copy=False)
         return self._lags
 
+    def _differences(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        return self._arranged(np.subtract.outer(rows, columns))
 
-class PackedCovariance:
-    """One covariance at one set of sites."""
+    def _arranged(self, table: np.ndarray) -> np.ndarray:
+        return table
+
+
+class PairCovariance:
+    """One covariance at some pairs of sites, shaped as their separations are."""
 
     def __init__(self, covariance: Covariance, separations: Separations) -> None:
         self._covariance, self._pairs = covariance, separations
@@ -71,16 +72,12 @@ class PackedCovariance:
             self._lags = separations.lags(covariance)
             self._serial = self._as_serial(covariance.serial_correlation(self._lags))
 
-    def lower_triangle(self) -> np.ndarray:
-        """The matrix in Fortran order, filled on and below the diagonal."""
-        covariance = self._covariance
-        total = self._spatial + self._serial if covariance.serial_variance else self._spatial
-        matrix = lapack.dtpttr(self._pairs.size, total, uplo="L")[0]
-        np.fill_diagonal(matrix, covariance.sill)
-        return matrix
+    def shared(self) -> np.ndarray:
+        """All but the nugget."""
+        return self._spatial + self._serial if self._covariance.serial_variance else self._spatial
 
     def derivative(self, name: str) -> np.ndarray:
-        """The packed derivative in a working parameter other than the nugget."""
+        """The derivative in a working parameter other than the nugget."""
         if name == "partial_sill":
             return self._spatial
         if name == "serial_variance":
@@ -101,11 +98,9 @@ class PackedCovariance:
     def _offsets(self) -> list[np.ndarray]:
         """Each pair's reduced offset along and across the direction of longest range."""
         angle = math.radians(self._covariance.anisotropy_bearing)
-        east, north = (self._pairs.sites.xy - self._pairs.sites.xy[0]).T / self._covariance.scale
-        along = east * math.sin(angle) + north * math.cos(angle)
-        across = east * math.cos(angle) - north * math.sin(angle)
-        ratio = self._covariance.anisotropy_ratio
-        return [self._pairs.differences(along), self._pairs.differences(across / ratio)]
+        sine, cosine = np.array([math.sin(angle), math.cos(angle)]) / self._covariance.scale
+        (east, north), ratio = self._pairs.offsets, self._covariance.anisotropy_ratio
+        return [east * sine + north * cosine, east * (cosine / ratio) - north * (sine / ratio)]
 
     @cached_property
     def _slope(self) -> np.ndarray:
@@ -132,7 +127,11 @@ class PackedCovariance:
         along, across = self._offsets
         ratio = self._covariance.anisotropy_ratio
         turn = across if name == "anisotropy_ratio" else along * (1 / ratio - ratio)
-        return self._slope * across * turn / np.maximum(self._u**2, 1e-300)
+        return self._slope_across * turn
+
+    @cached_property
+    def _slope_across(self) -> np.ndarray:
+        return self._slope * self._offsets[1] / (self._u * self._u + 1e-300)
 
     def _in_smoothness(self) -> np.ndarray:
         """By a central difference: a Bessel function has no closed derivative in its order."""
