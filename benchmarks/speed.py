@@ -100,6 +100,7 @@ def defaults(folder: Path) -> None:
 def gartner(folder: Path) -> None:
     for field, ordered in itertools.product(("moist", "mass"), (False, True)):
         found = measure(ours.gartner_ess, folder, field, ordered)
+        unit_c.cache_clear()  # a shared machine's speed drifts within minutes
         show(f"Default ess of {field}{', in order' * ordered}, n = 2,900", found, found.answer)
 
 
