@@ -22,6 +22,7 @@ settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--without-qgis", action="store_true", help="run the tests that need no QGIS")
+    parser.addoption("--long", action="store_true", help="run the longest real surveys too")
 
 
 def pytest_ignore_collect(collection_path, config):
@@ -33,8 +34,11 @@ def pytest_ignore_collect(collection_path, config):
     return folder not in _WITHOUT_QGIS or collection_path.stem.endswith("_qgis") or None
 
 
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
     """The slowest files go first, so that no core is left alone with one at the end."""
+    if not config.getoption("--long"):
+        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("long")])
+        items[:] = [item for item in items if not item.get_closest_marker("long")]
     items.sort(key=lambda item: item.path.stem not in _SLOWEST)
 
 

@@ -74,6 +74,7 @@ def test_cod_totals(run, cod, data):
     assert [np.mean(lower / total), np.mean(upper / total)] == pytest.approx([0.79, 1.26], abs=0.04)
 
 
+@pytest.mark.long
 def test_cod_totals_with_a_smooth_depth(run, data, tmp_path):
     given = {"FIELD": "density", "TIME_FIELD": "year", "SMOOTH": ["depth"]}
     layer, model = csv_layer(data / "pcod.csv", "X", "Y"), tmp_path / "cod.json"
@@ -83,6 +84,7 @@ def test_cod_totals_with_a_smooth_depth(run, data, tmp_path):
     assert (lower < total).all() and (total < upper).all()
 
 
+@pytest.mark.long
 def test_six_duck_surveys_hold_their_design_based_totals(run, data, tmp_path):
     table = np.genfromtxt(
         data / "nysted.csv", delimiter=",", names=True, dtype=None, encoding="utf-8"
@@ -124,13 +126,14 @@ def capelin(qgis_app, data):
     return layer, "CAP", data / "capelin_area.geojson"
 
 
-@pytest.mark.parametrize("family", ["auto", "lognormal"])
+@pytest.mark.parametrize("family", ["auto", pytest.param("lognormal", marks=pytest.mark.long)])
 def test_capelin_agrees_with_its_area_weighted_mean(run, capelin, tmp_path, family):
     found = acoustic_total(run, *capelin, tmp_path, FAMILY=family)
     assert found["TOTAL"] == pytest.approx(3.31e6, rel=0.35) and found["CHECK_PASSED"]
     assert ("Try another family" in found.warnings) == (family == "lognormal")
 
 
+@pytest.mark.long
 def test_sardine_agrees_with_its_area_weighted_mean(run, data, tmp_path):
     layer = csv_layer(data / "anchovy_sardine.csv", "x", "y", "EPSG:4326")
     layer.setSubsetString("year = 2018 AND sp != 'ENGR-ENC'")

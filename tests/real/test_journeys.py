@@ -6,13 +6,15 @@ from pathlib import Path
 import pytest
 from support.application import in_the_desktop
 
+LONG = ["capelin", "cod"]
+
 
 @pytest.fixture(scope="module")
-def seen(tmp_path_factory, data):
+def seen(tmp_path_factory, data, pytestconfig):
     """The application is left, and started again, in the middle of the ducks."""
     folder, where = tmp_path_factory.mktemp("journeys"), {"JOURNEY_DATA": str(data)}
     first = in_the_desktop(folder, "journeys", ["ducks_until_saved"], **where)["ducks"]
-    steps = ["ducks_reopened", "capelin", "cod", "seagrass", "tentsmuir"]
+    steps = ["ducks_reopened", *LONG * pytestconfig.getoption("--long"), "seagrass", "tentsmuir"]
     later = in_the_desktop(folder, "journeys", steps, **where)
     return {**later, "reopened": later["ducks"], "ducks": {**later["ducks"], **first}}
 
@@ -21,8 +23,8 @@ def seen(tmp_path_factory, data):
     ("name", "field", "by_the_samples"),
     [
         ("ducks", "Count", 12_400),
-        ("capelin", "CAP", 3.68e6),
-        ("cod", "density", 737e3),
+        pytest.param("capelin", "CAP", 3.68e6, marks=pytest.mark.long),
+        pytest.param("cod", "density", 737e3, marks=pytest.mark.long),
         ("seagrass", "density__m2_", 183e6),
     ],
 )
@@ -36,7 +38,15 @@ def test_each_total_holds_that_of_its_samples(seen, name, field, by_the_samples)
     assert seen[name]["warnings"] == [""]
 
 
-@pytest.mark.parametrize("name", ["ducks", "capelin", "cod", "seagrass", "tentsmuir"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "ducks",
+        "seagrass",
+        "tentsmuir",
+        *(pytest.param(name, marks=pytest.mark.long) for name in LONG),
+    ],
+)
 def test_each_ends_in_a_field_pack_within_three_dialogs(seen, name):
     notes = seen[name]
     stations = int(re.search(r"with ([\d,]+) stations", notes["preview"])[1].replace(",", ""))

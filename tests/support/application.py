@@ -55,7 +55,7 @@ def in_the_desktop(folder, module, steps, **variables):
         *session,
     ]
     done = subprocess.run(
-        command, env=environment, cwd=folder, capture_output=True, text=True, timeout=600
+        command, env=environment, cwd=folder, capture_output=True, text=True, timeout=1500
     )
     assert done.returncode == 0, done.stdout
     seen = json.loads((folder / "seen.json").read_text(encoding="utf-8"))

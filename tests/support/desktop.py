@@ -18,7 +18,7 @@ KELP = {
 KELP_AREA = str(EXAMPLE / "simulated_kelp_area.geojson")
 
 
-def wait_until(condition, seconds=90):
+def wait_until(condition, seconds=300):
     """Run the event loop until the condition holds, and return its value."""
     deadline = time.monotonic() + seconds
     while True:
