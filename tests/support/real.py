@@ -31,9 +31,9 @@ def geopackage(path, field, ordered=False):
     return make_survey(xy, values, order if ordered else None, name=field)
 
 
-def gartner(data, field, rows, ordered=True):
+def gartner(data, field, rows):
     """Some rows of the yield monitor's log, on a local plane."""
     table = np.genfromtxt(data / "gartner.csv", delimiter=",", names=True)[rows]
     east = (table["long"] - table["long"].mean()) * np.cos(np.radians(table["lat"]))
     xy = 111_200 * np.column_stack([east, table["lat"] - table["lat"].mean()])
-    return make_survey(xy, table[field], range(len(xy)) if ordered else None, name=field)
+    return make_survey(xy, table[field], range(len(xy)), name=field)

@@ -57,14 +57,15 @@ def rough_profile_limits(
     Unless it agrees with the ``ess`` of the space's base, it only leads to the model at each end,
     and ``ess_of`` says what that is worth.
     """
-    excess = log_ess(problem.scout(space.base, (), portion(progress, 0.0, 0.0))) - math.log(ess)
     peaks = glanced_peaks(problem, problem.scout, space, portion(progress, 0.0, 0.2), space.base)
     rough = objective(problem.scout, space, portion(progress, 0.2, 0.2))
     peaks[0] = climb(rough, space, peaks[0].vector, 5 * _TOLERANCE, thrift=Thrift())
     walking = portion(progress, 0.2, 0.7)
     ends = _ends(problem.scout, space, peaks, deviate, walking, _ROUGH_PRECISION)
-    if problem.scout is problem.likelihood and abs(excess) < _AGREES:
-        return math.exp(ends[0].log_ess - excess), math.exp(ends[1].log_ess - excess)
+    if problem.scout is problem.likelihood:  # a scout of some blocks has no ESS to compare
+        excess = log_ess(problem.scout(space.base, (), portion(progress, 0.7, 0.7))) - math.log(ess)
+        if abs(excess) < _AGREES:
+            return math.exp(ends[0].log_ess - excess), math.exp(ends[1].log_ess - excess)
     lower, upper = (
         ess_of(end.at.covariance, step) * math.exp(end.log_ess - log_ess(end.at))
         for end, step in steps(ends, portion(progress, 0.7, 1.0))
