@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property
+from typing import Callable
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -12,11 +13,13 @@ from scipy.spatial.distance import cdist
 from ..sites import Sites
 from . import arma
 from .kernels import SMOOTHNESS_LIMITS
-from .parameters import arma_coefficients, to_vector
+from .parameters import DIRECTIONAL, arma_coefficients, to_vector
 from .plc import Covariance
 
 _COMPLEX_STEP = 1e-30
 _SMOOTHNESS_STEP = 1e-4
+
+Tabulate = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 class Separations:
@@ -24,44 +27,89 @@ class Separations:
 
     def __init__(self, rows: Sites, columns: Sites) -> None:
         self._rows, self._columns = rows, columns
-        self._lags: np.ndarray | None = None
+        self._lags: tuple[np.ndarray, int] | None = None
 
     @cached_property
     def distance(self) -> np.ndarray:
-        return self._arranged(cdist(self._rows.xy, self._columns.xy))
+        return self._table(cdist, self._rows.xy, self._columns.xy)
 
     @cached_property
-    def offsets(self) -> list[np.ndarray]:
-        """To the east and to the north."""
-        return list(map(self._differences, self._rows.xy.T, self._columns.xy.T))
+    def squares(self) -> np.ndarray:
+        """The offsets to the east and to the north, as east * east, east * north, north * north."""
+        east, north = map(self._differences, self._rows.xy.T, self._columns.xy.T)
+        squares = np.empty((3, *east.shape))
+        for out, first, second in zip(squares, (east, east, north), (east, north, north)):
+            np.multiply(first, second, out=out)
+        return squares
 
     @cached_property
     def same_transect(self) -> np.ndarray:
         codes = (np.asarray(sites.transect) for sites in (self._rows, self._columns))
         return self._differences(*codes) == 0
 
-    def lags(self, covariance: Covariance) -> np.ndarray:
+    def lags(self, covariance: Covariance) -> tuple[np.ndarray, int]:
+        """With the size of a table that holds them, if they are ranks."""
         if self._lags is None:
             rows, columns = covariance.clock(self._rows), covariance.clock(self._columns)
-            self._lags = np.abs(self._differences(rows, columns)).astype(rows.dtype, copy=False)
+            lags = np.abs(self._differences(rows, columns)).astype(rows.dtype, copy=False)
+            self._lags = lags, arma.table_size(lags)
         return self._lags
 
     def _differences(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        return self._arranged(np.subtract.outer(rows, columns))
+        return self._table(np.subtract.outer, rows, columns)
 
-    def _arranged(self, table: np.ndarray) -> np.ndarray:
-        return table
+    def _table(self, of: Tabulate, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        return of(rows, columns)
+
+
+class Recipe:
+    """What all the entries of one covariance have in common, worked out once for many blocks."""
+
+    def __init__(self, covariance: Covariance) -> None:
+        self.covariance, self.shape = covariance, covariance.single_shape
+        self._tables: dict[str, np.ndarray] = {}
+
+    @cached_property
+    def forms(self) -> dict[str, np.ndarray]:
+        """Weights on the squares of the offsets: for u * u, and for minus half its derivatives."""
+        angle, ratio = (
+            math.radians(self.covariance.anisotropy_bearing),
+            self.covariance.anisotropy_ratio,
+        )
+        along = np.array([math.sin(angle), math.cos(angle)]) / self.covariance.scale
+        across = np.array([along[1], -along[0]]) / ratio
+        return {
+            "u": np.convolve(along, along) + np.convolve(across, across),
+            "anisotropy_ratio": np.convolve(across, across),
+            "anisotropy_bearing": np.convolve(along, across) * (1 / ratio - ratio),
+        }
+
+    def serial_table(self, name: str, count: int) -> np.ndarray:
+        """The serial part's derivative at ``count`` lags by rank, or more."""
+        if len(self._tables.get(name, ())) < count:
+            covariance = self.covariance
+            if name == "serial_variance":
+                table = covariance.serial_correlation(np.arange(count))
+            else:
+                nudged = {name: to_vector(covariance, [name])[0] + _COMPLEX_STEP * 1j}
+                table = arma.autocorrelation(*arma_coefficients(covariance, nudged), count).imag
+                table /= _COMPLEX_STEP
+            self._tables[name] = covariance.serial_variance * table
+        return self._tables[name]
 
 
 class PairCovariance:
     """One covariance at some pairs of sites, shaped as their separations are."""
 
-    def __init__(self, covariance: Covariance, separations: Separations) -> None:
-        self._covariance, self._pairs = covariance, separations
+    def __init__(self, recipe: Recipe, separations: Separations) -> None:
+        self._recipe, self._pairs = recipe, separations
+        self._covariance = covariance = recipe.covariance
         if covariance.anisotropy_ratio == 1:
             self._u = separations.distance * (1 / covariance.scale)
         else:
-            self._u = np.sqrt(self._offsets[0] ** 2 + self._offsets[1] ** 2)
+            squared = self._form("u")
+            # Rounding can take it below zero where the ratio is extreme.
+            self._u = np.sqrt(np.abs(squared, out=squared), out=squared)
         share = covariance.nested_share
         self._spatial = self._longer = self._structure(self._u, 1 - share)
         if share:
@@ -69,8 +117,8 @@ class PairCovariance:
             self._shorter = self._structure(self._shorter_u, share)
             self._spatial = self._longer + self._shorter
         if covariance.serial_variance:
-            self._lags = separations.lags(covariance)
-            self._serial = self._as_serial(covariance.serial_correlation(self._lags))
+            self._serial = self._in_serial("serial_variance")
+        self._slopes: dict[str, np.ndarray] = {}
 
     def shared(self) -> np.ndarray:
         """All but the nugget."""
@@ -82,56 +130,49 @@ class PairCovariance:
             return self._spatial
         if name == "serial_variance":
             return self._serial
-        if name == "scale":
-            return self._slope
+        if name in ("scale", "nested_ratio"):
+            return self._slope(name)
         if name == "nested_share":
             return self._shorter - self._covariance.nested_share * self._spatial
-        if name == "nested_ratio":
-            return self._shorter_slope
         if name == "smoothness":
             return self._in_smoothness()
-        if name.startswith("anisotropy"):
-            return self._in_anisotropy(name)
-        return self._in_arma(name)
+        if name in DIRECTIONAL:
+            change = self._form(name)
+            change *= self._slope("u")
+            return change
+        return self._in_serial(name)
 
-    @cached_property
-    def _offsets(self) -> list[np.ndarray]:
-        """Each pair's reduced offset along and across the direction of longest range."""
-        angle = math.radians(self._covariance.anisotropy_bearing)
-        sine, cosine = np.array([math.sin(angle), math.cos(angle)]) / self._covariance.scale
-        (east, north), ratio = self._pairs.offsets, self._covariance.anisotropy_ratio
-        return [east * sine + north * cosine, east * (cosine / ratio) - north * (sine / ratio)]
+    def _form(self, name: str) -> np.ndarray:
+        # BLAS would wake threads, which costs more than it saves.
+        return np.einsum("k,k...->...", self._recipe.forms[name], self._pairs.squares)
 
-    @cached_property
-    def _slope(self) -> np.ndarray:
-        share = self._covariance.nested_share
-        slope = self._slope_of(self._longer, self._u, 1 - share)
-        return slope + self._shorter_slope if share else slope
-
-    @cached_property
-    def _shorter_slope(self) -> np.ndarray:
-        return self._slope_of(self._shorter, self._shorter_u, self._covariance.nested_share)
+    def _slope(self, name: str) -> np.ndarray:
+        """In the scale, in the shorter structure's ratio, or in -u * u / 2."""
+        if name not in self._slopes:
+            share = self._covariance.nested_share
+            if name == "nested_ratio":
+                slope = self._slope_of(self._shorter, self._shorter_u, share)
+            elif name == "scale":
+                slope = self._slope_of(self._longer, self._u, 1 - share)
+                if share:
+                    slope += self._slope("nested_ratio")
+            else:
+                slope = self._u * self._u
+                slope += 1e-300
+                np.divide(self._slope("scale"), slope, out=slope)
+            self._slopes[name] = slope
+        return self._slopes[name]
 
     def _structure(self, u: np.ndarray, share: float) -> np.ndarray:
-        part = self._covariance.single_shape.correlation(u)
+        part = self._recipe.shape.correlation(u)
         part *= share * self._covariance.partial_sill
         return part
 
     def _slope_of(self, structure: np.ndarray, u: np.ndarray, share: float) -> np.ndarray:
-        shape = self._covariance.single_shape
+        shape = self._recipe.shape
         if shape.relative_slope:
             return shape.relative_slope(u) * structure
         return share * self._covariance.partial_sill * shape.slope(u)
-
-    def _in_anisotropy(self, name: str) -> np.ndarray:
-        along, across = self._offsets
-        ratio = self._covariance.anisotropy_ratio
-        turn = across if name == "anisotropy_ratio" else along * (1 / ratio - ratio)
-        return self._slope_across * turn
-
-    @cached_property
-    def _slope_across(self) -> np.ndarray:
-        return self._slope * self._offsets[1] / (self._u * self._u + 1e-300)
 
     def _in_smoothness(self) -> np.ndarray:
         """By a central difference: a Bessel function has no closed derivative in its order."""
@@ -143,23 +184,17 @@ class PairCovariance:
         )
         return (above - below) * (covariance.partial_sill / math.log(ends[1] / ends[0]))
 
-    def _in_arma(self, name: str) -> np.ndarray:
+    def _in_serial(self, name: str) -> np.ndarray:
         covariance = self._covariance
-        if covariance.lag == "time":
-            return self._serial * self._lags * (1 / covariance.rho - covariance.rho)
-        rates = _arma_rates(covariance, name, arma.table_size(self._lags))
-        return self._as_serial(rates.take(self._lags))
-
-    def _as_serial(self, correlation: np.ndarray) -> np.ndarray:
-        correlation *= self._covariance.serial_variance
-        if self._covariance.restart:
-            correlation *= self._pairs.same_transect
-        return correlation
-
-
-@lru_cache(maxsize=64)
-def _arma_rates(covariance: Covariance, name: str, count: int) -> np.ndarray:
-    """The derivative of the autocorrelation at each lag, by a complex step."""
-    nudged = to_vector(covariance, [name])[0] + _COMPLEX_STEP * 1j
-    table = arma.autocorrelation(*arma_coefficients(covariance, {name: nudged}), count)
-    return table.imag / _COMPLEX_STEP
+        lags, count = self._pairs.lags(covariance)
+        if covariance.lag == "rank":
+            part = self._recipe.serial_table(name, count).take(
+                lags, mode="wrap"
+            )  # the fastest mode
+        elif name == "serial_variance":
+            part = covariance.serial_variance * covariance.serial_correlation(lags)
+        else:
+            return self._serial * lags * (1 / covariance.rho - covariance.rho)
+        if covariance.restart:
+            part *= self._pairs.same_transect
+        return part

@@ -1,22 +1,24 @@
 """A covariance matrix and its derivatives, worked out on one triangle, which halves the work.
 
-A small matrix is packed, and keeps its distances. A large one goes by strips that fit the cache,
-and keeps nothing.
+Small matrices are packed end to end, several at a time, and keep their distances. A large one goes
+by strips that fit the cache, and keeps nothing.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import accumulate
 from typing import Union
 
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from ..numerics.algebra import inner, matmul
+from ..numerics.dense import Cholesky
+from ..numerics.threads import in_threads
 from ..sites import Sites
-from .pairs import PairCovariance, Separations
-from .plc import Covariance, strips
+from .pairs import PairCovariance, Recipe, Separations, Tabulate
+from .plc import strips
 
 # While a matrix fits the cache, unpacking it is cheaper than a packed product for each column.
 _LARGEST_UNPACKED = 300
@@ -25,9 +27,16 @@ _LARGEST_UNPACKED = 300
 Contractions = tuple[np.ndarray, np.ndarray]
 
 
-def _pack(matrix: np.ndarray) -> np.ndarray:
-    """The lower triangle of a Fortran-ordered matrix, column by column."""
-    return lapack.dtrttp(matrix, uplo="L")[0]
+def runs_of(sizes: Iterable[int]) -> list[slice]:
+    """Where each of several pieces lies when they are put end to end."""
+    ends = list(accumulate(sizes))
+    return list(map(slice, [0, *ends], ends))
+
+
+def _packed(matrices: Iterable[np.ndarray]) -> np.ndarray:
+    """The lower triangles of Fortran-ordered matrices, column by column."""
+    triangles = [lapack.dtrttp(matrix, uplo="L")[0] for matrix in matrices]
+    return triangles[0] if len(triangles) == 1 else np.concatenate(triangles)
 
 
 @lru_cache(maxsize=128)
@@ -38,81 +47,104 @@ def _places(size: int) -> np.ndarray:
     return np.maximum(places, places.T)
 
 
-def _of_nugget(names: Sequence[str], precision: np.ndarray, columns: np.ndarray) -> Contractions:
+def _of_nugget(names: Sequence[str], trace: float, columns: np.ndarray) -> Contractions:
     """Filled in for the nugget, and zero for the rest."""
     traces, products = np.zeros(len(names)), np.zeros((len(names), *columns.T.shape))
     if "nugget" in names:
         place = names.index("nugget")
-        traces[place], products[place] = precision.trace(), columns.T
+        traces[place], products[place] = trace, columns.T
     return traces, products
 
 
 class PackedSeparations(Separations):
-    def __init__(self, sites: Sites) -> None:
-        super().__init__(sites, sites)
-        self.size = len(sites)
-        self.diagonal = np.append(0, np.arange(self.size, 1, -1)).cumsum()
+    """Within each of several ``runs`` of the sites, whose triangles lie at ``spans``."""
 
-    def _arranged(self, table: np.ndarray) -> np.ndarray:
-        return _pack(table.T.astype(float, copy=False))
+    def __init__(self, sites: Sites, runs: Sequence[slice]) -> None:
+        super().__init__(sites, sites)
+        self.runs, self.sizes = runs, [run.stop - run.start for run in runs]
+        self.spans = runs_of(size * (size + 1) // 2 for size in self.sizes)
+        heights = np.concatenate([np.arange(size, 0, -1) for size in self.sizes])
+        self.diagonal = heights.cumsum() - heights
+
+    def _table(self, of: Tabulate, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        return _packed(of(rows[run], columns[run]).T.astype(float, copy=False) for run in self.runs)
 
 
 class Packed:
-    def __init__(self, covariance: Covariance, pairs: PackedSeparations) -> None:
-        self._sill, self._pairs = covariance.sill, pairs
-        self._entries = PairCovariance(covariance, pairs)
+    """Small matrices along a diagonal. Working on several at once saves many short calls."""
 
-    def matrix(self) -> np.ndarray:
-        """In Fortran order, filled on and below the diagonal."""
-        matrix = lapack.dtpttr(self._pairs.size, self._entries.shared(), uplo="L")[0]
-        np.fill_diagonal(matrix, self._sill)
-        return matrix
+    def __init__(self, recipe: Recipe, pairs: PackedSeparations) -> None:
+        self._sill, self._pairs = recipe.covariance.sill, pairs
+        self._entries = PairCovariance(recipe, pairs)
+
+    def factors(self) -> list[Cholesky]:
+        entries, factors = self._entries.shared(), []
+        for size, span in zip(self._pairs.sizes, self._pairs.spans):
+            triangle = lapack.dtpttr(size, entries[span], uplo="L")[0]
+            triangle.T.ravel()[:: size + 1] = self._sill
+            factors.append(Cholesky(triangle, overwrite=True, is_triangle=True))
+        return factors
 
     def contract(
-        self, names: Sequence[str], precision: np.ndarray, columns: np.ndarray
+        self, names: Sequence[str], precisions: Iterable[np.ndarray], columns: np.ndarray
     ) -> Contractions:
-        """``precision`` is a lower triangle in Fortran order, with zeros above it."""
-        traces, products = _of_nugget(names, precision, columns)
-        twice = 2 * _pack(precision)
-        twice[self._pairs.diagonal] /= 2
+        """Each precision is a lower triangle in Fortran order, with zeros above it."""
+        pairs, halved = self._pairs, _packed(precisions)
+        traces, products = _of_nugget(names, halved[pairs.diagonal].sum(), columns)
+        halved[pairs.diagonal] /= 2
+        pieces = [np.asfortranarray(columns[run]) for run in pairs.runs]
         for place, name in enumerate(names):
             if name != "nugget":
                 change = self._entries.derivative(name)
-                traces[place], products[place] = inner(twice, change), self._times(change, columns)
+                traces[place] = 2 * np.einsum("i,i", halved, change)
+                for run, span, piece in zip(pairs.runs, pairs.spans, pieces):
+                    products[place, :, run] = _times(change[span], piece)
         return traces, products
 
-    def _times(self, packed: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        size = self._pairs.size
-        if size > _LARGEST_UNPACKED:
-            return np.array([blas.dspmv(size, 1.0, packed, each, lower=True) for each in columns.T])
-        # dsymm would wake threads, which costs more than so small a product.
-        return blas.dgemm(1.0, packed.take(_places(size)).T, columns).T
+
+def _times(packed: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    size = len(columns)
+    if size > _LARGEST_UNPACKED:
+        return np.array([blas.dspmv(size, 1.0, packed, each, lower=True) for each in columns.T])
+    # dsymm would wake threads, which costs more than so small a product.
+    return blas.dgemm(1.0, packed.take(_places(size), mode="wrap").T, columns).T
 
 
 class InStrips:
-    """The same methods as ``Packed``."""
+    """The same methods as ``Packed``, for one matrix."""
 
-    def __init__(self, covariance: Covariance, sites: Sites) -> None:
-        self._covariance, self._sites = covariance, sites
+    def __init__(self, recipe: Recipe, sites: Sites) -> None:
+        self._recipe, self._sites = recipe, sites
 
-    def matrix(self) -> np.ndarray:
-        return self._covariance.matrix(self._sites)
+    def factors(self) -> list[Cholesky]:
+        return [Cholesky(self._recipe.covariance.matrix(self._sites), overwrite=True)]
 
     def contract(
-        self, names: Sequence[str], precision: np.ndarray, columns: np.ndarray
+        self, names: Sequence[str], precisions: Iterable[np.ndarray], columns: np.ndarray
     ) -> Contractions:
-        traces, products = _of_nugget(names, precision, columns)
-        for part in strips(len(self._sites)):
+        (precision,) = precisions
+        traces, products = _of_nugget(names, precision.trace(), columns)
+        across = np.ascontiguousarray(columns.T)
+
+        def of_strip(part: slice) -> Contractions:
+            """By einsum, as BLAS would start threads of its own, against these."""
             onward, beyond = slice(part.start, None), slice(part.stop, None)
             pairs = Separations(self._sites.take(part), self._sites.take(onward))
-            entries, twice = PairCovariance(self._covariance, pairs), 2 * precision.T[part, onward]
+            entries, twice = PairCovariance(self._recipe, pairs), 2 * precision.T[part, onward]
             np.fill_diagonal(twice, precision.diagonal()[part])
+            sums, moved = np.zeros_like(traces), np.zeros_like(products)
             for place, name in enumerate(names):
                 if name != "nugget":
                     change = entries.derivative(name)
-                    traces[place] += inner(twice, change)
-                    products[place, :, part] += matmul(change, columns[onward]).T
-                    products[place, :, beyond] += matmul(columns[part].T, change)[:, len(change) :]
+                    sums[place] = np.einsum("ij,ij", twice, change)
+                    moved[place, :, part] = np.einsum("cj,ij->ci", across[:, onward], change)
+                    mirrored = change[:, len(change) :]
+                    moved[place, :, beyond] = np.einsum("ci,ij->cj", across[:, part], mirrored)
+            return sums, moved
+
+        for sums, moved in in_threads(of_strip, strips(len(self._sites))):
+            traces += sums
+            products += moved
         return traces, products
 
 

@@ -58,7 +58,7 @@ class Pairs:
         found = cKDTree(sites.xy[kept]).query_pairs(self.cutoff, output_type="ndarray")
         self._first, self._second = kept[found[:, 0]], kept[found[:, 1]]
         self.is_subset = len(kept) < len(sites)
-        self._offsets = sites.xy[self._first] - sites.xy[self._second]
+        self._offsets = sites.xy.take(self._first, axis=0) - sites.xy.take(self._second, axis=0)
         self._distance = np.sqrt(np.einsum("ij,ij->i", self._offsets, self._offsets))
         self._difference = np.abs(values[self._first] - values[self._second])
         # A class includes its upper limit, and rounding must not split a grid's equal distances.
@@ -68,7 +68,7 @@ class Pairs:
     def direction_class(self) -> np.ndarray:
         """For each pair, the index of the nearest of ``BEARINGS``."""
         bearing = np.arctan2(self._offsets[:, 0], self._offsets[:, -1])
-        return np.rint(bearing / (np.pi / 4)).astype(np.intp) % 4
+        return np.rint(bearing / (np.pi / 4)).astype(np.int8) % 4
 
     def lag_class(self) -> np.ndarray:
         """0 for consecutive samples, then one more for each doubling of the lag, up to 7."""
@@ -90,23 +90,25 @@ class Pairs:
         ``where`` selects pairs, and ``classes`` replaces the grouping by distance.
         """
         require_choice("variogram estimator", estimator, ESTIMATORS)
-        chosen = np.arange(len(self._distance)) if where is None else np.flatnonzero(where)
+        chosen = slice(None) if where is None else np.flatnonzero(where)
         raw = (self.distance_class if classes is None else classes)[chosen]
         sizes = np.bincount(raw)
-        group, count = (np.cumsum(sizes > 0) - 1)[raw], sizes[sizes > 0]
-        difference = self._difference[chosen]
+        count = sizes[sizes > 0]
+
+        def means(of: np.ndarray) -> np.ndarray:
+            return np.bincount(raw, of)[sizes > 0] / count
+
         if estimator == "classical":
-            semivariance = np.bincount(group, difference**2) / (2 * count)
+            semivariance = means(self._difference[chosen] ** 2) / 2
         else:
-            root = np.bincount(group, np.sqrt(difference)) / count
+            root = means(np.sqrt(self._difference[chosen]))
             semivariance = root**4 / (2 * (0.457 + 0.494 / count))
-        chance = np.random.default_rng(DEFAULT_SEED).random(len(chosen))
-        shown = chance * count[group] < _EXAMPLES_A_CLASS
-        first, second = self._first[chosen[shown]], self._second[chosen[shown]]
-        examples = self._sites.take(first), self._sites.take(second), group[shown]
-        return Variogram(
-            np.bincount(group, self._distance[chosen]) / count, semivariance, count, examples
-        )
+        chance = np.random.default_rng(DEFAULT_SEED).random(len(raw))
+        shown = np.flatnonzero(chance * sizes[raw] < _EXAMPLES_A_CLASS)
+        pairs = shown if isinstance(chosen, slice) else chosen[shown]
+        first, second = (self._sites.take(ends[pairs]) for ends in (self._first, self._second))
+        examples = first, second, (np.cumsum(sizes > 0) - 1)[raw[shown]]
+        return Variogram(means(self._distance[chosen]), semivariance, count, examples)
 
 
 def _affordable_subset(xy: np.ndarray, cutoff: float) -> np.ndarray:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import lapack
 
 from ..errors import TransectaError
 
@@ -25,13 +26,20 @@ class NotPositiveDefinite(TransectaError):
 
 
 class Cholesky:
-    """``matrix = lower @ lower.T`` for a symmetric positive-definite matrix."""
+    """``matrix = lower @ lower.T`` for a symmetric positive-definite matrix.
 
-    def __init__(self, matrix: np.ndarray, overwrite: bool = False) -> None:
+    One that ``is_triangle`` is in Fortran order, with zeros above its diagonal.
+    """
+
+    def __init__(
+        self, matrix: np.ndarray, overwrite: bool = False, is_triangle: bool = False
+    ) -> None:
         # The transpose of a symmetric C-ordered array is the Fortran array that LAPACK wants.
         fortran = matrix.T if matrix.flags.c_contiguous else matrix
-        self.lower, failed = lapack.dpotrf(fortran, lower=True, clean=True, overwrite_a=overwrite)
-        if failed or not np.isfinite(self.lower.diagonal()).all():
+        self.lower, failed = lapack.dpotrf(
+            fortran, lower=True, clean=not is_triangle, overwrite_a=overwrite
+        )
+        if failed or not math.isfinite(self.lower.trace()):
             raise NotPositiveDefinite
         self.jitter = 0.0
 
@@ -89,12 +97,12 @@ class Cholesky:
         """The lower triangle of the inverse, with zeros above it."""
         return lapack.dpotri(self.lower, lower=True)[0]
 
-    def precision_triangle(self, given: int) -> np.ndarray:
-        """As ``inverse_triangle``, for the density of the later rows given the first ``given``."""
-        if not given:
-            return self.inverse_triangle()
-        rows = self.solve_whitened(np.eye(len(self.lower), order="F")[:, given:])
-        return blas.dsyrk(1.0, rows, lower=True)
+    def later_rows(self, given: int) -> np.ndarray:
+        """The rows of ``inverse(lower)`` past the first ``given``, as columns."""
+        size = len(self.lower)
+        columns = np.zeros((size - given, size))
+        columns.ravel()[given :: size + 1] = 1
+        return lapack.dtrtrs(self.lower, columns.T, lower=True, trans=1, overwrite_b=True)[0]
 
     def inverse(self) -> np.ndarray:
         triangle = self.inverse_triangle()

@@ -8,7 +8,7 @@ from support.surveys import KELP, simulate, transect_sites
 from transectstats.choices import KERNELS
 from transectstats.covariance import plc
 from transectstats.covariance.parameters import all_names, from_vector, to_vector
-from transectstats.fitting import likelihood as likelihood_module
+from transectstats.fitting import block_sums
 from transectstats.fitting.likelihood import Likelihood
 from transectstats.numerics.vecchia import Block, plan_blocks, whole
 
@@ -83,11 +83,35 @@ def test_a_matrix_taken_in_strips_gives_what_a_packed_one_does(covariance, monke
         return exact(covariance, all_names(covariance))
 
     packed = evaluate()
-    monkeypatch.setattr(likelihood_module, "_LARGEST_PACKED", 0)
+    monkeypatch.setattr(block_sums, "_LARGEST_PACKED", 0)
     monkeypatch.setattr(plc, "_ENTRIES_IN_CACHE", 4000)  # enough strips for threads
     in_strips = evaluate()
     for name in ("value", "gradient", "curvature", "mean_information_gradient"):
         assert getattr(in_strips, name) == pytest.approx(getattr(packed, name), rel=1e-6, abs=1e-6)
+
+
+def test_batching_changes_nothing(monkeypatch):
+    def evaluate():
+        blocks = plan_blocks(SITES, in_time=True)
+        return Likelihood(SITES, DESIGN, VALUES, blocks, True)(SLANTED, all_names(SLANTED))
+
+    together = evaluate()
+    monkeypatch.setattr(block_sums, "_ENTRIES_A_BATCH", 0)
+    alone = evaluate()
+    for name in ("value", "gradient", "curvature", "mean_information_gradient"):
+        assert getattr(alone, name) == pytest.approx(getattr(together, name), rel=1e-9)
+
+
+@pytest.mark.parametrize("exact", [True, False])
+@pytest.mark.parametrize("partial_sill", [1.0, 1e-6])
+def test_the_partial_sill_has_one_slope_whether_implied_or_worked_out(exact, partial_sill):
+    blocks = whole(len(SITES)) if exact else plan_blocks(SITES, in_time=True)
+    likelihood = Likelihood(SITES, DESIGN, VALUES, blocks, True)
+    covariance = replace(SLANTED, partial_sill=partial_sill)
+    implied = likelihood(covariance, ("partial_sill", "scale", "serial_variance", "nugget"))
+    worked = likelihood(covariance, ("partial_sill", "scale"))
+    assert implied.gradient[:2] == pytest.approx(worked.gradient, rel=1e-6)
+    assert implied.curvature[:2, :2] == pytest.approx(worked.curvature, rel=1e-6)
 
 
 def test_every_sample_is_in_one_block_and_given_only_earlier_ones():
