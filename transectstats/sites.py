@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -46,6 +47,11 @@ class Sites:
             None if self.transect is None else self.transect[index],
             None if self.elapsed is None else self.elapsed[index],
         )
+
+    @cached_property
+    def memo(self) -> dict[object, Any]:
+        """Costly results at these sites, which a fit leaves for the steps that follow it."""
+        return {}
 
     @cached_property
     def diameter(self) -> float:

@@ -41,11 +41,13 @@ class Thrift:
     """Where evaluations are costly, a climb remembers more of its steps, the failed ones too.
 
     A step that promises less than ``last_gain`` is then the last, and is checked by ``height``:
-    the objective without its derivatives.
+    the objective without its derivatives. Past its first steps, a climb that promises little
+    also ends wherever it ``is_futile``.
     """
 
     last_gain: float = 0.0
     height: Objective | None = None
+    is_futile: Callable[[Evaluation], bool] | None = None
 
 
 def climb(
@@ -59,12 +61,20 @@ def climb(
     """Go uphill until a step promises less than ``tolerance``, or heads for a known peak."""
     vector, here, radius = start, objective(start), 1.0
     secants: list[tuple[np.ndarray, np.ndarray]] = []
-    for _ in range(_MOST_STEPS):
+    has_turned = False
+    for taken in range(_MOST_STEPS):
         curvature = _corrected(here.curvature, secants[-6:] if thrift else secants[-2:])
         step, promised = _best_step(here, curvature, space, vector, radius)
         if promised < tolerance:
+            if not has_turned and (turned := space.turned(vector)) is not None:
+                vector, here, radius, secants, has_turned = turned, objective(turned), 1.0, [], True
+                continue
             _, remaining = _best_step(here, here.curvature, space, vector, max(radius, 0.1))
             return Peak(vector, here, remaining < max(_STALLED_GAIN, 10 * tolerance))
+        # Far from the peak the curvature changes too fast for a secant to say anything.
+        is_close = promised < 2
+        if is_close and taken > 1 and thrift and thrift.is_futile and thrift.is_futile(here):
+            return Peak(vector, here, False)
         for peak in known:
             if peak.is_near(vector + step):
                 return peak
@@ -77,8 +87,7 @@ def climb(
                 return max(ends, key=lambda end: end.at.value)
             trial = objective(target)
             delivered = (trial.value - here.value) / promised
-            # Far from the peak the curvature changes too fast for a secant to say anything.
-            is_telling = promised < 2 and (delivered > 0 or thrift)
+            is_telling = is_close and (delivered > 0 or thrift)
             secants = [*secants, (step, here.gradient - trial.gradient)] if is_telling else []
         except NotPositiveDefinite:
             delivered, secants = -1.0, []

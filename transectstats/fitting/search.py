@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
+from hashlib import sha256
 
 import numpy as np
 
@@ -98,6 +99,12 @@ class Problem:
     @cached_property
     def _shallow_plan(self) -> list[Block]:
         return plan_blocks(self.sites, self._in_time) if self._depth > 1 else self._plan
+
+    @property
+    def signature(self) -> tuple[object, ...]:
+        """Equal for problems at the same sites that have the same likelihoods."""
+        digest = sha256(self.residuals.tobytes() + self.basis.matrix.tobytes()).digest()
+        return digest, self._restricted, self.exact, self._in_time
 
     def likelihood_of(self, values: np.ndarray) -> Likelihood:
         """The exact likelihood of other values at the same sites."""

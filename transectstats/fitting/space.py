@@ -11,7 +11,7 @@ from itertools import product
 import numpy as np
 
 from ..covariance import Covariance, make_kernel
-from ..covariance.parameters import from_vector, is_serial, to_vector
+from ..covariance.parameters import DIRECTIONAL, from_vector, is_serial, to_vector
 from ..sites import Sites
 
 # As shares of the values' variance.
@@ -63,6 +63,17 @@ class Space:
         falling = self._is_nugget & (step < 0)
         radii[falling] = -np.log1p(step[falling] / vector[falling]) / 2
         return float(radii.max())
+
+    def turned(self, vector: np.ndarray) -> np.ndarray | None:
+        """At an anisotropy ratio of one, the same covariance with its bearing at a right angle.
+
+        A climb that stops at that bound was on its way to a longer range across its bearing.
+        """
+        if not set(DIRECTIONAL) <= set(self.names):
+            return None
+        if vector[self.names.index("anisotropy_ratio")] < -1e-9:
+            return None
+        return vector + [math.pi / 2 * (name == "anisotropy_bearing") for name in self.names]
 
     def without_serial(self) -> Space:
         base = replace(self.base, serial_variance=0.0, ar=(), ma=(), lag="rank", restart=False)

@@ -9,6 +9,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Callable
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from ..covariance import Covariance, make_kernel
 from ..progress import Progress, portion
 from ..sites import neighbour_differences
 from .climb import Peak, climb
+from .likelihood import Evaluation
 from .options import FitOptions
 from .search import Problem, glanced_peaks, height, objective
 from .space import Space
@@ -30,6 +33,7 @@ _USUAL_CLIMBS = 16
 _DECISIVE = 20.0
 # A direction stronger than this is more often two extreme values that happen to line up.
 _LEAST_RATIO = 0.15
+_ALIKE_RANGES = 0.25
 _MOST_PROBES = 50_000
 _SAMPLES_A_PARAMETER = 10
 
@@ -73,6 +77,7 @@ class StructureSearch:
         self._problem, self._orders, self._options = problem, orders, options
         self._progress = progress
         self.trials: dict[Form, Trial] = {}
+        self._peaks = _known_peaks(problem, orders, options)
         self.price = math.log(len(problem.sites)) / 2 * _spikiness(problem)
         self.has_serial = any(orders)
         is_planar = problem.sites.xy.shape[1] == 2 and not problem.sites.is_line
@@ -142,20 +147,29 @@ class StructureSearch:
         return portion(self._progress, *(k / (k + _USUAL_CLIMBS / 2) for k in (done, done + 1)))
 
     def _from_scratch(self, form: Form) -> Trial:
-        space, problem = self._space(form), self._problem
-        peaks = glanced_peaks(problem, problem.sketch, space, self._step())
-        self.trials[form] = Trial(form, space, peaks[0])
-        return self.trials[form]
+        def highest(space: Space, step: Progress) -> Peak:
+            return glanced_peaks(self._problem, self._problem.sketch, space, step)[0]
+
+        return self._fitted(form, highest)
 
     def _try(self, form: Form, origin: Trial) -> Trial:
         """Fit a form that differs in one part from one that is already fitted."""
-        if form not in self.trials:
-            space, problem, step = self._space(form), self._problem, self._step()
+        sketch, thrift = self._problem.sketch, self._problem.thrift
+        if thrift and form.nested > origin.form.nested:
+            thrift = replace(thrift, is_futile=partial(_is_merging, origin.peak.at))
+
+        def nearest(space: Space, step: Progress) -> Peak:
             starts = map(space.vector, self._starts(form, origin))
-            start = max(starts, key=lambda vector: height(problem.sketch, space, vector, step))
-            rough = objective(problem.sketch, space, step)
-            peak = climb(rough, space, start, _TOLERANCE, thrift=problem.thrift)
-            self.trials[form] = Trial(form, space, peak)
+            start = max(starts, key=lambda vector: height(sketch, space, vector, step))
+            return climb(objective(sketch, space, step), space, start, _TOLERANCE, thrift=thrift)
+
+        return self.trials.get(form) or self._fitted(form, nearest)
+
+    def _fitted(self, form: Form, find: Callable[[Space, Progress], Peak]) -> Trial:
+        space = self._space(form)
+        if form not in self._peaks:
+            self._peaks[form] = find(space, self._step())
+        self.trials[form] = Trial(form, space, self._peaks[form])
         return self.trials[form]
 
     def _starts(self, form: Form, origin: Trial) -> list[Covariance]:
@@ -197,6 +211,23 @@ class StructureSearch:
                 * math.sqrt(old.anisotropy_ratio),
             ),
         ]
+
+
+def _known_peaks(
+    problem: Problem, orders: tuple[int, int], options: FitOptions
+) -> dict[Form, Peak]:
+    """Those of the last search at these sites, if it asked the same, as an ESS and a total do."""
+    asked = problem.signature, orders, options
+    last, peaks = problem.sites.memo.get("search", (None, {}))
+    peaks = peaks if last == asked else {}
+    problem.sites.memo["search"] = asked, peaks
+    return peaks
+
+
+def _is_merging(single: Evaluation, nested: Evaluation) -> bool:
+    """Whether two ranges are only turning into the single one, which takes many steps."""
+    is_alike = nested.covariance.nested_ratio > _ALIKE_RANGES
+    return is_alike and single.value - 1 < nested.value < single.value
 
 
 def _spikiness(problem: Problem) -> float:

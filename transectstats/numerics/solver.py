@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from typing import Union
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,8 +15,6 @@ from .algebra import matmul
 from .dense import Cholesky
 from .exactness import is_exact
 from .iterative import IterativeSolver
-
-_INFORMATION: WeakKeyDictionary[Sites, dict[Covariance, float]] = WeakKeyDictionary()
 
 
 class ExactSolver:
@@ -56,8 +53,8 @@ def make_solver(
 
 
 def known_information(sites: Sites) -> dict[Covariance, float]:
-    """1' inverse(covariance) 1 as a fit found it exactly, kept for as long as the sites are."""
-    return _INFORMATION.setdefault(sites, {})
+    """1' inverse(covariance) 1 as a fit found it exactly."""
+    return sites.memo.setdefault("information", {})
 
 
 def repeated_positions(sites: Sites) -> np.ndarray:

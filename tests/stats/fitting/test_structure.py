@@ -9,6 +9,14 @@ from support.surveys import KELP, simulate, simulated_survey, transect_sites
 
 from transectstats import Covariance, FitOptions, Sites, effective_sample_size, fit, make_survey
 from transectstats.ess import EssOptions, sites_ess
+from transectstats.estimation.worth import stock_worth
+from transectstats.fitting import structure
+from transectstats.fitting.climb import climb
+from transectstats.fitting.search import Problem, objective
+from transectstats.fitting.specification import specify
+from transectstats.progress import silent
+from transectstats.transform import Transform
+from transectstats.trend import Trend
 
 LINES = transect_sites(14, 30, spacing=10.0, gap=25.0)
 NESTED = Covariance(nugget=0.01, scale=200, nested_share=0.3, nested_ratio=0.05)
@@ -97,3 +105,34 @@ def test_the_ess_of_each_rival_is_given_and_the_interval_spans_the_plausible():
         correlation = sizes[rival.form].matrix(LINES) / sizes[rival.form].sill
         assert rival.ess == pytest.approx(np.linalg.inv(correlation).sum(), rel=1e-3)
         assert rival.aic_excess > 3.8 or result.interval.lower <= rival.ess <= result.interval.upper
+
+
+def test_a_climb_from_the_wrong_direction_passes_through_isotropy():
+    truth = Covariance(nugget=0.05, scale=80, anisotropy_ratio=0.3, anisotropy_bearing=90)
+    survey = simulated_survey(truth, LINES, seed=2)
+    problem = Problem(survey, Transform(), Trend(), False, "auto", False)
+    space = specify(problem, "exponential", (0, 0), FitOptions(anisotropic=True))
+    likelihood = objective(problem.likelihood, space, silent)
+    stuck = replace(truth, anisotropy_ratio=1.0, anisotropy_bearing=0.0)
+    found, best = (climb(likelihood, space, space.vector(c), 1e-6).at for c in (stuck, truth))
+    assert found.value == pytest.approx(best.value, abs=1e-3)
+
+
+def test_a_total_takes_over_the_search_of_a_fit_and_gives_what_it_would_alone(monkeypatch):
+    survey, fresh = (simulated_survey(KELP, replace(LINES), seed=3) for _ in range(2))
+    fit(survey)
+    alone = stock_worth(fresh)
+    monkeypatch.setattr(structure, "climb", lambda *_, **__: pytest.fail("searched again"))
+    assert stock_worth(survey).mean == alone.mean
+
+
+def test_other_values_or_options_at_the_same_sites_get_a_search_of_their_own():
+    first, second = (simulated_survey(KELP, seed=seed) for seed in (3, 4))
+    for values, options in (
+        (second.values, FitOptions()),
+        (first.values, FitOptions(restart=True)),
+    ):
+        fit(first)
+        after = fit(replace(first, values=values), options)
+        alone = fit(replace(first, values=values, sites=replace(first.sites)), options)
+        assert after.estimate.candidates == alone.estimate.candidates
