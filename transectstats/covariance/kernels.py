@@ -82,6 +82,14 @@ _FIXED_SHAPE = {
 }
 
 
+# correlation * u * u / slope, a shortcut for the kernels that a directional search tries.
+RATE_DIVISORS: dict[str, Curve] = {
+    "exponential": lambda u: u + 1e-100,
+    "matern32": lambda u: 1 + u,
+    "matern52": lambda u: u + 2 + 1 / (1 + u),
+}
+
+
 @lru_cache(maxsize=64)
 def nested_kernel(kernel: Kernel, share: float, ratio: float) -> Kernel:
     """The kernel, with ``share`` of it given to a copy whose scale is ``ratio`` times its own."""

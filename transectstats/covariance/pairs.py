@@ -12,11 +12,10 @@ from scipy.spatial.distance import cdist
 
 from ..sites import Sites
 from . import arma
-from .kernels import SMOOTHNESS_LIMITS
-from .parameters import DIRECTIONAL, arma_coefficients, to_vector
+from .kernels import RATE_DIVISORS, SMOOTHNESS_LIMITS
 from .plc import Covariance
+from .recipe import SHORTER, SQUARES, Recipe
 
-_COMPLEX_STEP = 1e-30
 _SMOOTHNESS_STEP = 1e-4
 
 Tabulate = Callable[[np.ndarray, np.ndarray], np.ndarray]
@@ -62,42 +61,6 @@ class Separations:
         return of(rows, columns)
 
 
-class Recipe:
-    """What all the entries of one covariance have in common, worked out once for many blocks."""
-
-    def __init__(self, covariance: Covariance) -> None:
-        self.covariance, self.shape = covariance, covariance.single_shape
-        self._tables: dict[str, np.ndarray] = {}
-
-    @cached_property
-    def forms(self) -> dict[str, np.ndarray]:
-        """Weights on the squares of the offsets: for u * u, and for minus half its derivatives."""
-        angle, ratio = (
-            math.radians(self.covariance.anisotropy_bearing),
-            self.covariance.anisotropy_ratio,
-        )
-        along = np.array([math.sin(angle), math.cos(angle)]) / self.covariance.scale
-        across = np.array([along[1], -along[0]]) / ratio
-        return {
-            "u": np.convolve(along, along) + np.convolve(across, across),
-            "anisotropy_ratio": np.convolve(across, across),
-            "anisotropy_bearing": np.convolve(along, across) * (1 / ratio - ratio),
-        }
-
-    def serial_table(self, name: str, count: int) -> np.ndarray:
-        """The serial part's derivative at ``count`` lags by rank, or more."""
-        if len(self._tables.get(name, ())) < count:
-            covariance = self.covariance
-            if name == "serial_variance":
-                table = covariance.serial_correlation(np.arange(count))
-            else:
-                nudged = {name: to_vector(covariance, [name])[0] + _COMPLEX_STEP * 1j}
-                table = arma.autocorrelation(*arma_coefficients(covariance, nudged), count).imag
-                table /= _COMPLEX_STEP
-            self._tables[name] = covariance.serial_variance * table
-        return self._tables[name]
-
-
 class PairCovariance:
     """One covariance at some pairs of sites, shaped as their separations are."""
 
@@ -107,7 +70,8 @@ class PairCovariance:
         if covariance.anisotropy_ratio == 1:
             self._u = separations.distance * (1 / covariance.scale)
         else:
-            squared = self._form("u")
+            # BLAS would wake threads, which costs more than it saves.
+            squared = np.einsum("k,k...->...", recipe.forms["scale"], separations.squares)
             # Rounding can take it below zero where the ratio is extreme.
             self._u = np.sqrt(np.abs(squared, out=squared), out=squared)
         share = covariance.nested_share
@@ -118,50 +82,46 @@ class PairCovariance:
             self._spatial = self._longer + self._shorter
         if covariance.serial_variance:
             self._serial = self._in_serial("serial_variance")
-        self._slopes: dict[str, np.ndarray] = {}
+        self._rate: np.ndarray | None = None
 
     def shared(self) -> np.ndarray:
         """All but the nugget."""
         return self._spatial + self._serial if self._covariance.serial_variance else self._spatial
 
-    def derivative(self, name: str) -> np.ndarray:
-        """The derivative in a working parameter other than the nugget."""
+    def piece(self, name: str) -> np.ndarray:
+        """One of the recipe's pieces, other than the nugget."""
         if name == "partial_sill":
             return self._spatial
         if name == "serial_variance":
             return self._serial
+        if name == SHORTER:
+            return self._shorter
+        if name in SQUARES:
+            return self._in_square() * self._pairs.squares[SQUARES.index(name)]
         if name in ("scale", "nested_ratio"):
-            return self._slope(name)
-        if name == "nested_share":
-            return self._shorter - self._covariance.nested_share * self._spatial
-        if name == "smoothness":
-            return self._in_smoothness()
-        if name in DIRECTIONAL:
-            change = self._form(name)
-            change *= self._slope("u")
-            return change
-        return self._in_serial(name)
+            return self._slope(name == "scale")
+        return self._in_smoothness() if name == "smoothness" else self._in_serial(name)
 
-    def _form(self, name: str) -> np.ndarray:
-        # BLAS would wake threads, which costs more than it saves.
-        return np.einsum("k,k...->...", self._recipe.forms[name], self._pairs.squares)
+    def _slope(self, of_both: bool) -> np.ndarray:
+        """In the scale of both structures, or of the shorter alone."""
+        share = self._covariance.nested_share
+        if not share:
+            return self._slope_of(self._longer, self._u, 1.0)
+        slope = self._slope_of(self._shorter, self._shorter_u, share)
+        return slope + self._slope_of(self._longer, self._u, 1 - share) if of_both else slope
 
-    def _slope(self, name: str) -> np.ndarray:
-        """In the scale, in the shorter structure's ratio, or in -u * u / 2."""
-        if name not in self._slopes:
-            share = self._covariance.nested_share
-            if name == "nested_ratio":
-                slope = self._slope_of(self._shorter, self._shorter_u, share)
-            elif name == "scale":
-                slope = self._slope_of(self._longer, self._u, 1 - share)
-                if share:
-                    slope += self._slope("nested_ratio")
+    def _in_square(self) -> np.ndarray:
+        """The slope in -u * u / 2."""
+        if self._rate is None:
+            covariance = self._covariance
+            if divisor := RATE_DIVISORS.get(covariance.kernel):
+                self._rate = self._longer / divisor(self._u)
+                if covariance.nested_share:
+                    squeeze = covariance.nested_ratio**2
+                    self._rate += self._shorter / (squeeze * divisor(self._shorter_u))
             else:
-                slope = self._u * self._u
-                slope += 1e-300
-                np.divide(self._slope("scale"), slope, out=slope)
-            self._slopes[name] = slope
-        return self._slopes[name]
+                self._rate = self._slope(True) / (self._u * self._u + 1e-300)
+        return self._rate
 
     def _structure(self, u: np.ndarray, share: float) -> np.ndarray:
         part = self._recipe.shape.correlation(u)
@@ -188,9 +148,7 @@ class PairCovariance:
         covariance = self._covariance
         lags, count = self._pairs.lags(covariance)
         if covariance.lag == "rank":
-            part = self._recipe.serial_table(name, count).take(
-                lags, mode="wrap"
-            )  # the fastest mode
+            part = self._recipe.serial_table(name, count).take(lags, mode="wrap")
         elif name == "serial_variance":
             part = covariance.serial_variance * covariance.serial_correlation(lags)
         else:

@@ -17,13 +17,14 @@ from scipy.linalg import blas, lapack
 from ..numerics.dense import Cholesky
 from ..numerics.threads import in_threads
 from ..sites import Sites
-from .pairs import PairCovariance, Recipe, Separations, Tabulate
+from .pairs import PairCovariance, Separations, Tabulate
 from .plc import strips
+from .recipe import Recipe
 
 # While a matrix fits the cache, unpacking it is cheaper than a packed product for each column.
 _LARGEST_UNPACKED = 300
 
-# For each working parameter, with D the matrix's derivative: trace(precision D), and (D columns)'.
+# For each of a recipe's pieces D: trace(precision D), and (D columns)'.
 Contractions = tuple[np.ndarray, np.ndarray]
 
 
@@ -92,13 +93,13 @@ class Packed:
         pairs, halved = self._pairs, _packed(precisions)
         traces, products = _of_nugget(names, halved[pairs.diagonal].sum(), columns)
         halved[pairs.diagonal] /= 2
-        pieces = [np.asfortranarray(columns[run]) for run in pairs.runs]
+        by_run = [np.asfortranarray(columns[run]) for run in pairs.runs]
         for place, name in enumerate(names):
             if name != "nugget":
-                change = self._entries.derivative(name)
-                traces[place] = 2 * np.einsum("i,i", halved, change)
-                for run, span, piece in zip(pairs.runs, pairs.spans, pieces):
-                    products[place, :, run] = _times(change[span], piece)
+                change = self._entries.piece(name)
+                for run, span, own in zip(pairs.runs, pairs.spans, by_run):
+                    traces[place] += 2 * blas.ddot(halved[span], change[span])
+                    products[place, :, run] = _times(change[span], own)
         return traces, products
 
 
@@ -106,7 +107,7 @@ def _times(packed: np.ndarray, columns: np.ndarray) -> np.ndarray:
     size = len(columns)
     if size > _LARGEST_UNPACKED:
         return np.array([blas.dspmv(size, 1.0, packed, each, lower=True) for each in columns.T])
-    # dsymm would wake threads, which costs more than so small a product.
+    # dsymm would wake threads, which costs more than so small a product. "wrap" checks fastest.
     return blas.dgemm(1.0, packed.take(_places(size), mode="wrap").T, columns).T
 
 
@@ -135,7 +136,7 @@ class InStrips:
             sums, moved = np.zeros_like(traces), np.zeros_like(products)
             for place, name in enumerate(names):
                 if name != "nugget":
-                    change = entries.derivative(name)
+                    change = entries.piece(name)
                     sums[place] = np.einsum("ij,ij", twice, change)
                     moved[place, :, part] = np.einsum("cj,ij->ci", across[:, onward], change)
                     mirrored = change[:, len(change) :]

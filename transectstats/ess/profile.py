@@ -19,7 +19,7 @@ from ..progress import Progress, portion, steps
 _MOST_STRIDES = 14
 _LONGEST_STRIDE = 1.0  # in log ESS
 _CLOSE_ENOUGH = 0.02  # in standard normal deviates
-_TOLERANCE = 2e-3
+_TOLERANCE, _ROUGH_TOLERANCE = 2e-3, 1e-2
 _AGREES = 0.04  # in log ESS
 _ROUGH_PRECISION = 0.015  # in log ESS, which Vecchia's likelihood does not give more closely
 # A part this faint has no slope on the log scale, so a walk from it needs a push.
@@ -59,7 +59,7 @@ def rough_profile_limits(
     """
     peaks = glanced_peaks(problem, problem.scout, space, portion(progress, 0.0, 0.2), space.base)
     rough = objective(problem.scout, space, portion(progress, 0.2, 0.2))
-    peaks[0] = climb(rough, space, peaks[0].vector, 5 * _TOLERANCE, thrift=Thrift())
+    peaks[0] = climb(rough, space, peaks[0].vector, _ROUGH_TOLERANCE, thrift=Thrift())
     walking = portion(progress, 0.2, 0.7)
     ends = _ends(problem.scout, space, peaks, deviate, walking, _ROUGH_PRECISION)
     if problem.scout is problem.likelihood:  # a scout of some blocks has no ESS to compare
@@ -143,8 +143,9 @@ def _walk(
             curvature=at.curvature + stiffness * np.outer(direction, direction),
         )
 
+    tolerance, thrift = (_ROUGH_TOLERANCE, Thrift()) if precision else (_TOLERANCE, None)
     for _ in range(_MOST_STRIDES):
-        found = climb(sprung, space, start, _TOLERANCE, thrift=Thrift() if precision else None)
+        found = climb(sprung, space, start, tolerance, thrift=thrift)
         start, previous, reached = found.vector, reached, log_ess(found.at)
         slope = max(stiffness * side * (anchor - reached), 1e-6)
         drop = peak.at.value - found.at.value - stiffness * (reached - anchor) ** 2 / 2

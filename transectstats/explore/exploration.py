@@ -75,6 +75,7 @@ def explore(
     cutoff: float | None = None,
     classes: int = DEFAULT_CLASSES,
     progress: Progress = silent,
+    by_direction: bool = True,
 ) -> Exploration:
     """Variograms in ``classes`` up to ``cutoff`` metres, the ACF and PACF, and normality."""
     survey.require_variation(FEWEST_TO_EXPLORE)
@@ -88,8 +89,10 @@ def explore(
             f"No two samples lie within {pairs.cutoff:g} of each other. Give a larger distance."
         )
     progress(0.4)
-    direction = pairs.direction_class()
-    directional = {b: pairs.variogram(where=direction == index) for index, b in enumerate(BEARINGS)}
+    directional = {}
+    if by_direction:
+        nearest = pairs.direction_class()
+        directional = {b: pairs.variogram(where=nearest == k) for k, b in enumerate(BEARINGS)}
     progress(0.7)
     along = across = None
     if survey.sites.transect is not None:
@@ -117,4 +120,6 @@ def explore_under(survey: Survey, model: Model, progress: Progress = silent) -> 
     cutoff = max(
         min(reach, diameter / 2), min(DEFAULT_CLASSES * spacing, diameter / 2), 1.5 * spacing
     )
-    return explore(survey, model.transform, model.trend, cutoff, progress=progress)
+    return explore(
+        survey, model.transform, model.trend, cutoff, progress=progress, by_direction=False
+    )

@@ -11,8 +11,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.linalg import blas
 
-from ..covariance import Covariance
-from ..covariance.pairs import Recipe
+from ..covariance.recipe import Recipe
 from ..covariance.triangles import InStrips, Packed, PackedSeparations, Triangle, runs_of
 from ..numerics.algebra import gram
 from ..numerics.dense import Cholesky
@@ -51,7 +50,7 @@ class Batch:
         self._is_whole = len(blocks) == 1 and not blocks[0].given
         self._pairs: PackedSeparations | None = None
 
-    def add_to(self, sums: Sums, recipe: Recipe, columns: np.ndarray, names: Sequence[str]) -> None:
+    def add_to(self, sums: Sums, recipe: Recipe, columns: np.ndarray) -> None:
         members = np.concatenate([block.members for block in self._blocks])
         triangle, columns = self._triangle(recipe, members), columns[members]
         factors = triangle.factors()
@@ -59,22 +58,14 @@ class Batch:
         own, roots = white[self._is_own], np.concatenate([f.lower.diagonal() for f in factors])
         sums.count += len(own)
         sums.log_det += 2 * np.log(roots[self._is_own]).sum()
-        if not names:
+        if not len(recipe.mix):
             sums.add(own)
             return
-
-        is_implied = _implies_partial_sill(recipe.covariance, names)
-        worked = [name for name in names if not (is_implied and name == "partial_sill")]
-        traces, scores = self._derivatives(triangle, factors, white, worked)
-        if is_implied:
-            # The variances' derivatives add up to the matrix itself, whose scores are known.
-            others = np.array([name == "serial_variance" for name in worked], dtype=float)
-            others[worked.index("nugget")] = recipe.covariance.nugget
-            rest, place = -np.einsum("k,pk...->p...", others, scores), names.index("partial_sill")
-            rest[0] += own.T
-            traces = np.insert(traces, place, len(own) - others @ traces)
-            scores = np.insert(scores, place, rest, axis=1)
-        sums.traces += traces
+        traces, of_pieces = self._derivatives(triangle, factors, white, recipe.pieces)
+        scores = np.einsum("nk,pk...->pn...", recipe.mix[:, :-1], of_pieces)
+        # Scaling the whole matrix moves no mean, and its trace and its scores need no work.
+        scores[0] += np.multiply.outer(recipe.mix[:, -1], own.T)
+        sums.traces += recipe.mix @ np.append(traces, len(own))
         sums.add(np.concatenate([own.T, scores.reshape(-1, len(own))]).T)
 
     def _triangle(self, recipe: Recipe, members: np.ndarray) -> Triangle:
@@ -87,7 +78,7 @@ class Batch:
     def _derivatives(
         self, triangle: Triangle, factors: list[Cholesky], white: np.ndarray, names: list[str]
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The traces, and the scores by part, parameter, column and own sample."""
+        """The traces, and the scores by part, piece, column and own sample."""
         width = white.shape[1]
         if self._is_whole:
             precision, solved = factors[0].inverse_triangle(), factors[0].solve_whitened(white)
@@ -116,8 +107,3 @@ class Batch:
 def batches(sites: Sites, blocks: Sequence[Block], keeps: bool) -> Iterator[Batch]:
     count = max(_ENTRIES_A_BATCH // len(blocks[-1].members) ** 2, 1)
     return (Batch(sites, blocks[at : at + count], keeps) for at in range(0, len(blocks), count))
-
-
-def _implies_partial_sill(covariance: Covariance, names: Sequence[str]) -> bool:
-    has_serial = "serial_variance" in names or not covariance.serial_variance
-    return has_serial and "nugget" in names and "partial_sill" in names

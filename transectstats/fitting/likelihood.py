@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..covariance import Covariance
-from ..covariance.pairs import Recipe
+from ..covariance.recipe import Recipe
 from ..numerics.algebra import inner
 from ..numerics.dense import Cholesky
 from ..numerics.solver import known_information
@@ -79,10 +79,10 @@ class Likelihood:
         asked = covariance, tuple(names)
         if self._last and self._last[0] == asked:  # a climb often starts where the last one ended
             return self._last[1]
-        totals, recipe = Sums(len(names), self._columns.shape[1]), Recipe(covariance)
+        totals, recipe = Sums(len(names), self._columns.shape[1]), Recipe(covariance, names)
         for batch in self._batches:
             progress(0.0)
-            batch.add_to(totals, recipe, self._columns, names)
+            batch.add_to(totals, recipe, self._columns)
         self._last = asked, self._conclude(totals, covariance)
         if self._is_costly:
             known_information(self._sites)[covariance] = self._last[1].mean_information

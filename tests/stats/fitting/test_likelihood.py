@@ -28,7 +28,7 @@ COVARIANCES = [
     replace(SLANTED, ar=(), ma=(0.3, -0.2)),
     *(
         replace(SLANTED, kernel=kernel, nested_share=0.4, nested_ratio=0.2)
-        for kernel in ("exponential", "matern", "cubic")
+        for kernel in ("exponential", "matern52", "matern", "cubic")
     ),
     replace(SLANTED, lag="time", time_step=0.7),
 ]
@@ -61,6 +61,15 @@ def test_analytic_gradients_match_numerical_ones(covariance, exact, restricted):
             assert analytic[place] == pytest.approx(change / (2 * step), rel=1e-4, abs=1e-4), names[
                 place
             ]
+
+
+@pytest.mark.parametrize("covariance", COVARIANCES)
+def test_a_slope_is_the_same_whichever_others_are_asked_for(covariance):
+    likelihood = Likelihood(SITES, DESIGN, VALUES, plan_blocks(SITES, in_time=True), True)
+    together = likelihood(covariance, all_names(covariance))
+    alone = [likelihood(covariance, [name]) for name in all_names(covariance)]
+    assert [at.gradient[0] for at in alone] == pytest.approx(together.gradient)
+    assert [at.curvature[0, 0] for at in alone] == pytest.approx(together.curvature.diagonal())
 
 
 def test_blocks_given_all_that_came_before_are_exact():
@@ -103,11 +112,10 @@ def test_batching_changes_nothing(monkeypatch):
 
 
 @pytest.mark.parametrize("exact", [True, False])
-@pytest.mark.parametrize("partial_sill", [1.0, 1e-6])
-def test_the_partial_sill_has_one_slope_whether_implied_or_worked_out(exact, partial_sill):
+def test_a_faint_partial_sill_keeps_its_slope_when_that_is_found_by_difference(exact):
     blocks = whole(len(SITES)) if exact else plan_blocks(SITES, in_time=True)
     likelihood = Likelihood(SITES, DESIGN, VALUES, blocks, True)
-    covariance = replace(SLANTED, partial_sill=partial_sill)
+    covariance = replace(SLANTED, partial_sill=1e-6)
     implied = likelihood(covariance, ("partial_sill", "scale", "serial_variance", "nugget"))
     worked = likelihood(covariance, ("partial_sill", "scale"))
     assert implied.gradient[:2] == pytest.approx(worked.gradient, rel=1e-6)
