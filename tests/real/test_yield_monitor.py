@@ -1,5 +1,7 @@
 """A combine's log, whose flow drops at each turn: the likelihood is tempted by a runaway drift."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from shapely.geometry import MultiPoint
@@ -8,6 +10,8 @@ from support.real import gartner
 from transectstats import FitOptions, area_totals, cross_validate, fit, map_survey
 from transectstats.design.outlook import Outlook
 from transectstats.ess import sites_ess
+from transectstats.numerics.dense import Cholesky
+from transectstats.numerics.solver import ExactSolver
 
 
 @pytest.fixture(scope="module")
@@ -42,9 +46,22 @@ def test_a_plan_rests_on_the_samples_mean_and_on_no_drift(flow, model):
     assert not outlook.covariance.serial_variance
 
 
-def test_a_large_survey_is_finished_at_the_exact_peak(data):
+@pytest.fixture(scope="module")
+def large(data):
     survey = gartner(data, "moist", slice(1000, 2550))
-    found = fit(survey)
+    return survey, fit(survey)
+
+
+def test_a_large_fit_spares_the_ess_its_factorisation_and_changes_nothing(large, monkeypatch):
+    survey, found = large
+    afresh = ExactSolver(found.covariance, replace(survey.sites))
+    monkeypatch.setattr(Cholesky, "stable", lambda *_: pytest.fail("factorised again"))
+    assert (ExactSolver(found.covariance, survey.sites).factor.lower == afresh.factor.lower).all()
+    assert "factor" not in survey.sites.memo
+
+
+def test_a_large_survey_is_finished_at_the_exact_peak(large):
+    survey, found = large
     covariance = found.covariance
     named = fit(survey, FitOptions(covariance.kernel, anisotropic=covariance.anisotropy_ratio < 1))
     assert named.covariance.form == covariance.form

@@ -50,7 +50,8 @@ class Batch:
         self._is_whole = len(blocks) == 1 and not blocks[0].given
         self._pairs: PackedSeparations | None = None
 
-    def add_to(self, sums: Sums, recipe: Recipe, columns: np.ndarray) -> None:
+    def add_to(self, sums: Sums, recipe: Recipe, columns: np.ndarray) -> list[Cholesky]:
+        """Returns the blocks' factors."""
         members = np.concatenate([block.members for block in self._blocks])
         triangle, columns = self._triangle(recipe, members), columns[members]
         factors = triangle.factors()
@@ -60,13 +61,14 @@ class Batch:
         sums.log_det += 2 * np.log(roots[self._is_own]).sum()
         if not len(recipe.mix):
             sums.add(own)
-            return
+            return factors
         traces, of_pieces = self._derivatives(triangle, factors, white, recipe.pieces)
         scores = np.einsum("nk,pk...->pn...", recipe.mix[:, :-1], of_pieces)
         # Scaling the whole matrix moves no mean, and its trace and its scores need no work.
         scores[0] += np.multiply.outer(recipe.mix[:, -1], own.T)
         sums.traces += recipe.mix @ np.append(traces, len(own))
         sums.add(np.concatenate([own.T, scores.reshape(-1, len(own))]).T)
+        return factors
 
     def _triangle(self, recipe: Recipe, members: np.ndarray) -> Triangle:
         if self._is_whole and len(members) > _LARGEST_PACKED:

@@ -41,13 +41,13 @@ class Thrift:
     """Where evaluations are costly, a climb remembers more of its steps, the failed ones too.
 
     A step that promises less than ``last_gain`` is then the last, and is checked by ``height``:
-    the objective without its derivatives. Past its first steps, a climb that promises little
-    also ends wherever it ``is_futile``.
+    the objective without its derivatives. Past its first steps, a climb also ends where it
+    ``is_futile``, given the gain that the next step promises.
     """
 
     last_gain: float = 0.0
     height: Objective | None = None
-    is_futile: Callable[[Evaluation], bool] | None = None
+    is_futile: Callable[[Evaluation, float], bool] | None = None
 
 
 def climb(
@@ -71,9 +71,7 @@ def climb(
                 continue
             _, remaining = _best_step(here, here.curvature, space, vector, max(radius, 0.1))
             return Peak(vector, here, remaining < max(_STALLED_GAIN, 10 * tolerance))
-        # Far from the peak the curvature changes too fast for a secant to say anything.
-        is_close = promised < 2
-        if is_close and taken > 1 and thrift and thrift.is_futile and thrift.is_futile(here):
+        if taken > 1 and thrift and thrift.is_futile and thrift.is_futile(here, promised):
             return Peak(vector, here, False)
         for peak in known:
             if peak.is_near(vector + step):
@@ -87,7 +85,8 @@ def climb(
                 return max(ends, key=lambda end: end.at.value)
             trial = objective(target)
             delivered = (trial.value - here.value) / promised
-            is_telling = is_close and (delivered > 0 or thrift)
+            # Far from the peak the curvature changes too fast for a secant to say anything.
+            is_telling = promised < 2 and (delivered > 0 or thrift)
             secants = [*secants, (step, here.gradient - trial.gradient)] if is_telling else []
         except NotPositiveDefinite:
             delivered, secants = -1.0, []

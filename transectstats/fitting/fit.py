@@ -13,7 +13,7 @@ from ..covariance.parameters import SPATIAL, is_serial
 from ..errors import TransectaError
 from ..model import Candidate, Coefficient, Estimate, Model, Sampled
 from ..numerics.dense import NotPositiveDefinite
-from ..numerics.solver import fit_trend, make_solver
+from ..numerics.solver import fit_trend, leave_factor, make_solver
 from ..progress import Progress, portion, silent, steps
 from ..survey import Survey
 from . import diagnosis
@@ -59,6 +59,8 @@ def fit(survey: Survey, options: FitOptions | None = None, progress: Progress = 
         problem, best.peak.at, covariance, options.route, portion(progress, 0.9, 1)
     )
     names, at = best.asked.names, best.peak.at
+    if at.factor and at.covariance == covariance:
+        leave_factor(problem.sites, covariance, at.factor)
     unbounded = diagnosis.unbounded_reach(covariance, names, survey, options.trend)
     is_likelihood = options.method not in ("ols", "wls")
     estimate = Estimate(
@@ -205,7 +207,8 @@ def _rival_forms(
 
     Past the exact route, their likelihoods differ from the chosen one's as they did in the search.
     """
-    ranked = sorted(search.trials.values(), key=lambda trial: -trial.merit(1.0))
+    distinct = (trial for trial in search.trials.values() if not search.is_idle(trial))
+    ranked = sorted(distinct, key=lambda trial: -trial.merit(1.0))
     plausible = [t for t in ranked if t.merit(1.0) > ranked[0].merit(1.0) - _PLAUSIBLE / 2]
     always = [search.plain, search.best(1.0, serial=search.has_serial)]
     terms, at = len(problem.basis.terms), chosen.peak.at

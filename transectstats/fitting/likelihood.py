@@ -16,6 +16,7 @@ from ..covariance import Covariance
 from ..covariance.recipe import Recipe
 from ..numerics.algebra import inner
 from ..numerics.dense import Cholesky
+from ..numerics.exactness import EXACT_LIMIT
 from ..numerics.solver import known_information
 from ..numerics.vecchia import Block
 from ..progress import Progress, silent
@@ -39,6 +40,7 @@ class Evaluation:
     curvature : the average of the observed and the expected information.
     mean_information : 1' inverse(covariance) 1, with its gradient beside it.
     coefficients : of the trend, by generalised least squares, with their covariance beside them.
+    factor : of the whole matrix, where that is costly to find and not too bulky to keep.
     """
 
     covariance: Covariance
@@ -50,6 +52,7 @@ class Evaluation:
     mean_information_gradient: np.ndarray
     coefficients: np.ndarray
     coefficient_covariance: np.ndarray
+    factor: Cholesky | None = None
 
 
 class Likelihood:
@@ -82,11 +85,13 @@ class Likelihood:
         totals, recipe = Sums(len(names), self._columns.shape[1]), Recipe(covariance, names)
         for batch in self._batches:
             progress(0.0)
-            batch.add_to(totals, recipe, self._columns)
-        self._last = asked, self._conclude(totals, covariance)
+            factors = batch.add_to(totals, recipe, self._columns)
+        at = self._conclude(totals, covariance)
         if self._is_costly:
-            known_information(self._sites)[covariance] = self._last[1].mean_information
-        return self._last[1]
+            known_information(self._sites)[covariance] = at.mean_information
+            at = replace(at, factor=factors[0] if len(self._sites) <= EXACT_LIMIT else None)
+        self._last = asked, at
+        return at
 
     def of_white_noise(self, covariance: Covariance) -> Evaluation:
         """The peak among pure nuggets. The values must be least-squares residuals."""

@@ -31,6 +31,7 @@ SHOWN = 1.5
 _USUAL_CLIMBS = 16
 # In a large survey, a step that gains this much log-likelihood is taken without trying the others.
 _DECISIVE = 20.0
+_HOPELESS = 30.0
 # A direction stronger than this is more often two extreme values that happen to line up.
 _LEAST_RATIO = 0.15
 _ALIKE_RANGES = 0.25
@@ -102,6 +103,11 @@ class StructureSearch:
             t for t in self.trials.values() if (t.space.base.kernel, t.space.names) == wanted
         )
 
+    def is_idle(self, trial: Trial) -> bool:
+        """Whether, in a large survey, it has a second range that adds nothing."""
+        single = self.trials.get(replace(trial.form, nested=False), trial)
+        return self._problem.is_large and trial.peak.at.value < single.peak.at.value
+
     def with_serial(self, spatial: Trial) -> Trial:
         return self._try(replace(spatial.form, serial=True), spatial)
 
@@ -157,6 +163,8 @@ class StructureSearch:
         sketch, thrift = self._problem.sketch, self._problem.thrift
         if thrift and form.nested > origin.form.nested:
             thrift = replace(thrift, is_futile=partial(_is_merging, origin.peak.at))
+        elif thrift and form.smoothness != origin.form.smoothness:
+            thrift = replace(thrift, is_futile=partial(_lags, origin.peak.at.value - self.price))
 
         def nearest(space: Space, step: Progress) -> Peak:
             starts = map(space.vector, self._starts(form, origin))
@@ -224,10 +232,15 @@ def _known_peaks(
     return peaks
 
 
-def _is_merging(single: Evaluation, nested: Evaluation) -> bool:
+def _is_merging(single: Evaluation, nested: Evaluation, promised: float) -> bool:
     """Whether two ranges are only turning into the single one, which takes many steps."""
     is_alike = nested.covariance.nested_ratio > _ALIKE_RANGES
-    return is_alike and single.value - 1 < nested.value < single.value
+    return is_alike and promised < 2 and single.value - 1 < nested.value < single.value
+
+
+def _lags(wanted: float, at: Evaluation, promised: float) -> bool:
+    """Safe for a change of kernel only: a form that lost a part can stall, and then gain 100."""
+    return at.value + 5 * promised < wanted - _HOPELESS
 
 
 def _spikiness(problem: Problem) -> float:

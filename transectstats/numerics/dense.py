@@ -25,6 +25,11 @@ class NotPositiveDefinite(TransectaError):
         )
 
 
+def is_safe_floor(floor: float, size: int, trace: float) -> bool:
+    """Whether eigenvalues no lower than ``floor`` are enough to make a matrix well conditioned."""
+    return floor > _SMALLEST_RECIPROCAL_CONDITION * size**0.5 * trace
+
+
 class Cholesky:
     """``matrix = lower @ lower.T`` for a symmetric positive-definite matrix.
 
@@ -51,7 +56,7 @@ class Cholesky:
         """
         with suppress(NotPositiveDefinite):
             factor = cls(matrix)
-            if floor > _SMALLEST_RECIPROCAL_CONDITION * len(matrix) ** 0.5 * matrix.trace():
+            if is_safe_floor(floor, len(matrix), matrix.trace()):
                 return factor
             reciprocal, _ = lapack.dpocon(factor.lower, lapack.dlange("1", matrix.T), uplo="L")
             if reciprocal > _SMALLEST_RECIPROCAL_CONDITION:
