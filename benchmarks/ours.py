@@ -10,7 +10,7 @@ import numpy as np
 from transectstats import FitOptions, Kriging, Model, fit, save_model
 
 from . import surveys
-from .timing import Timed, best_time
+from .timing import Timed, best_time, time_beside_c
 
 
 def library_fit() -> Timed:
@@ -76,7 +76,7 @@ def layer_default(folder: Path, algorithm: str) -> Timed:
 
 
 def gartner_ess(folder: Path, field: str, ordered: bool) -> Timed:
-    """From the first 2,900 rows of the log to the report, with nothing chosen."""
+    """From the first 2,900 rows of the log to the report. The answer comes with its own C."""
     run = qgis(folder)
     from tests.support.layers import csv_layer
 
@@ -85,8 +85,9 @@ def gartner_ess(folder: Path, field: str, ordered: bool) -> Timed:
     (folder / "gartner.csv").write_text("\n".join(numbered), encoding="utf-8")
     given = {"INPUT": csv_layer(folder / "gartner.csv", "long", "lat", "EPSG:4326"), "FIELD": field}
     given |= {"ORDER_FIELD": "seq" if ordered else None, "OUTPUT_REPORT": folder / "report.html"}
-    seconds, found = best_time(lambda: run("ess", **given))
-    return seconds, f"ESS {found['ESS']:.2f} ({found['ESS_LOWER']:.1f} to {found['ESS_UPPER']:.1f})"
+    seconds, unit, found = time_beside_c(lambda: run("ess", **given))
+    limits = f"{found['ESS_LOWER']:.1f} to {found['ESS_UPPER']:.1f}"
+    return seconds, (unit, f"ESS {found['ESS']:.2f} ({limits})")
 
 
 def _rasters(folder: Path) -> dict[str, Path]:

@@ -42,11 +42,12 @@ def measure(job: Callable[..., Timed], *arguments: Any) -> Measured:
         return pool.submit(_with_peak, job, *arguments).result()
 
 
-def show(label: str, found: Measured, remark: str, against: Measured | None = None) -> None:
+def show(
+    label: str, found: Measured, remark: str, against: Measured | None = None, unit: float = 0.0
+) -> None:
     ratio = f"{found.seconds / against.seconds:.1f}" if against else ""
-    figures = (
-        f"{found.seconds:.2f} | {found.seconds / unit_c():.2f} | {ratio} | {found.gigabytes:.2f}"
-    )
+    in_c = found.seconds / (unit or unit_c())
+    figures = f"{found.seconds:.2f} | {in_c:.2f} | {ratio} | {found.gigabytes:.2f}"
     print(f"| {label} | {figures} | {remark} |", flush=True)
 
 
@@ -100,8 +101,8 @@ def defaults(folder: Path) -> None:
 def gartner(folder: Path) -> None:
     for field, ordered in itertools.product(("moist", "mass"), (False, True)):
         found = measure(ours.gartner_ess, folder, field, ordered)
-        unit_c.cache_clear()  # a shared machine's speed drifts within minutes
-        show(f"Default ess of {field}{', in order' * ordered}, n = 2,900", found, found.answer)
+        unit, answer = found.answer
+        show(f"Default ess of {field}{', in order' * ordered}, n = 2,900", found, answer, unit=unit)
 
 
 def capelin(folder: Path) -> None:

@@ -23,9 +23,22 @@ def best_time(job: Callable[[], Any], repeats: int = 3) -> Timed:
     return min(times), result
 
 
+def _factorisation() -> float:
+    matrix = np.full((5000, 5000), 0.5) + np.eye(5000)
+    return best_time(lambda: Cholesky(matrix, overwrite=True), 1)[0]
+
+
 @lru_cache(maxsize=1)
 def unit_c() -> float:
     """Seconds for one Cholesky factorisation of order 5,000."""
-    matrix = np.full((5000, 5000), 0.5) + np.eye(5000)
-    copies = [matrix.copy() for _ in range(3)]
-    return best_time(lambda: Cholesky(copies.pop(), overwrite=True))[0]
+    return min(_factorisation() for _ in range(3))
+
+
+def time_beside_c(job: Callable[[], Any], repeats: int = 4) -> tuple[float, float, Any]:
+    """The mean seconds of a job and of C, taken in turn, as a shared machine's speed drifts."""
+    times, units = [], [_factorisation()]
+    for _ in range(repeats):
+        seconds, result = best_time(job, 1)
+        times.append(seconds)
+        units += [_factorisation(), _factorisation()]
+    return float(np.mean(times)), float(np.mean(units)), result

@@ -50,10 +50,20 @@ def table_size(lags: np.ndarray) -> int:
     return 1 << 2 * ((int(np.max(lags, initial=1)).bit_length() + 1) // 2)
 
 
+def _lasting(slowest: float, order: int) -> int:
+    """How many lags it takes the slowest root to die away."""
+    return int(order + 2 + _NEGLIGIBLE_LOG / np.log(max(slowest, 1e-9)))
+
+
 def autocorrelation(ar: np.ndarray, ma: np.ndarray, count: int) -> np.ndarray:
     """The autocorrelation at lags 0 to ``count - 1``, from the difference equations."""
     p, q = len(ar), len(ma)
     kind = np.result_type(ar, ma, float)
+    correlation = np.zeros(count, dtype=kind)
+    if (p, q) == (1, 0):  # the usual case, which a fit asks for hundreds of times
+        powers = correlation[: _lasting(abs(ar[0].real), 1)]
+        powers[0], powers[1:] = 1, np.full(len(powers) - 1, ar[0]).cumprod()
+        return correlation
     theta = np.append(1, ma).astype(kind)
     impulse = _autoregress(ar, theta)
     forcing = np.zeros(max(count, p + 1, q + 1), dtype=kind)
@@ -65,8 +75,7 @@ def autocorrelation(ar: np.ndarray, ma: np.ndarray, count: int) -> np.ndarray:
     first = np.linalg.solve(system, forcing[: p + 1])
     # The forcing that makes the recursion, started from rest, pass through those first lags.
     forcing[: p + 1] = np.convolve(first, np.append(1, -ar))[: p + 1]
-    correlation = np.zeros(count, dtype=kind)
-    slowest = np.abs(np.roots(np.append(1, -ar.real))).max(initial=1e-9)
-    alive = min(count, int(p + q + 2 + _NEGLIGIBLE_LOG / np.log(slowest)))
+    slowest = np.abs(np.roots(np.append(1, -ar.real))).max(initial=0)
+    alive = min(count, _lasting(slowest, p + q))
     correlation[:alive] = _autoregress(ar, forcing[: max(alive, p + 1)])[:alive] / first[0]
     return correlation

@@ -19,7 +19,7 @@ from ..numerics.vecchia import Block
 from ..sites import Sites
 
 _LARGEST_PACKED = 1500
-_ENTRIES_A_BATCH = 120_000
+_ENTRIES_A_BATCH = 220_000
 
 
 class Sums:
