@@ -49,11 +49,6 @@ class Sites:
         )
 
     @cached_property
-    def memo(self) -> dict[object, Any]:
-        """Costly results at these sites, which a fit leaves for the steps that follow it."""
-        return {}
-
-    @cached_property
     def diameter(self) -> float:
         """Diagonal of the bounding box along the principal axes, so rotation leaves it alone."""
         return float(np.linalg.norm(self.sides))
@@ -80,6 +75,11 @@ class Sites:
         # Many repeats of each position hide the others; the survey's density then stands in.
         typical = float(np.median(apart))
         return typical if typical < np.inf else self.diameter / np.sqrt(len(self))
+
+
+def memo(sites: Sites) -> dict[str, Any]:
+    """Costly results that a fit leaves for the steps after it, kept as long as the sites are."""
+    return vars(sites).setdefault("_memo", {})
 
 
 def neighbour_differences(xy: np.ndarray, values: np.ndarray) -> np.ndarray:

@@ -12,6 +12,7 @@ from transectstats.design.outlook import Outlook
 from transectstats.ess import sites_ess
 from transectstats.numerics.dense import Cholesky
 from transectstats.numerics.solver import ExactSolver
+from transectstats.sites import memo
 
 
 @pytest.fixture(scope="module")
@@ -57,7 +58,7 @@ def test_a_large_fit_spares_the_ess_its_factorisation_and_changes_nothing(large,
     afresh = ExactSolver(found.covariance, replace(survey.sites))
     monkeypatch.setattr(Cholesky, "stable", lambda *_: pytest.fail("factorised again"))
     assert (ExactSolver(found.covariance, survey.sites).factor.lower == afresh.factor.lower).all()
-    assert "factor" not in survey.sites.memo
+    assert "factor" not in memo(survey.sites)
 
 
 def test_a_large_survey_is_finished_at_the_exact_peak(large):

@@ -16,7 +16,7 @@ import numpy as np
 
 from ..covariance import Covariance, make_kernel
 from ..progress import Progress, portion
-from ..sites import neighbour_differences
+from ..sites import memo, neighbour_differences
 from .climb import Peak, climb
 from .likelihood import Evaluation
 from .options import FitOptions
@@ -226,9 +226,9 @@ def _known_peaks(
 ) -> dict[Form, Peak]:
     """Those of the last search at these sites, if it asked the same, as an ESS and a total do."""
     asked = problem.signature, orders, options
-    last, peaks = problem.sites.memo.get("search", (None, {}))
+    last, peaks = memo(problem.sites).get("search", (None, {}))
     peaks = peaks if last == asked else {}
-    problem.sites.memo["search"] = asked, peaks
+    memo(problem.sites)["search"] = asked, peaks
     return peaks
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..covariance import Covariance
 from ..errors import TransectaError
 from ..progress import Progress, silent
-from ..sites import Sites
+from ..sites import Sites, memo
 from .algebra import matmul
 from .dense import Cholesky, is_safe_floor
 from .exactness import is_exact
@@ -23,7 +23,7 @@ class ExactSolver:
     exact = True
 
     def __init__(self, covariance: Covariance, sites: Sites) -> None:
-        left_for, factor = sites.memo.pop("factor", (None, None))
+        left_for, factor = memo(sites).pop("factor", (None, None))
         if left_for != covariance:
             factor = Cholesky.stable(covariance.matrix(sites), covariance.nugget)
         self.factor: Cholesky = factor
@@ -57,14 +57,14 @@ def make_solver(
 
 def known_information(sites: Sites) -> dict[Covariance, float]:
     """1' inverse(covariance) 1 as a fit found it exactly."""
-    return sites.memo.setdefault("information", {})
+    return memo(sites).setdefault("information", {})
 
 
 def leave_factor(sites: Sites, covariance: Covariance, factor: Cholesky) -> None:
     """For the next exact solver at the sites, unless it might have needed jitter."""
     count = len(sites)
     if is_safe_floor(covariance.nugget, count, count * covariance.sill):
-        sites.memo["factor"] = covariance, factor
+        memo(sites)["factor"] = covariance, factor
 
 
 def repeated_positions(sites: Sites) -> np.ndarray:
