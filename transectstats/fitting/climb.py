@@ -19,6 +19,7 @@ _LARGEST_RADIUS = 4.0
 _STALLED_GAIN = 0.05
 # In squared standard errors: a climb this near a known peak will end there.
 _SAME_PEAK = 1.0
+_HOPELESS = 30.0  # log-likelihood
 
 Objective = Callable[[np.ndarray], Evaluation]
 
@@ -48,6 +49,11 @@ class Thrift:
     last_gain: float = 0.0
     height: Objective | None = None
     is_futile: Callable[[Evaluation, float], bool] | None = None
+
+
+def lags(wanted: float, at: Evaluation, promised: float) -> bool:
+    """Whether a climb is far below the value wanted of it, with little left to gain."""
+    return at.value + 5 * promised < wanted - _HOPELESS
 
 
 def climb(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from hashlib import sha256
 
 import numpy as np
@@ -17,7 +17,7 @@ from ..progress import Progress, portion, silent
 from ..survey import Survey
 from ..transform import Transform
 from ..trend import Trend, TrendBasis
-from .climb import Objective, Peak, Thrift, climb
+from .climb import Objective, Peak, Thrift, climb, lags
 from .likelihood import LARGE, Evaluation, Likelihood
 from .space import Space
 
@@ -33,6 +33,7 @@ _LAST_GAIN = 0.03
 _TOLERANCE = 1e-5
 _TOLERANCE_WHEN_CHEAP = 1e-8
 _WORTH_POLISHING = 4.0  # log-likelihood below the best
+_LONGEST_PLATEAU = 70.0  # log-likelihood that a stalled climb may yet gain, beside a known fit
 
 
 class Problem:
@@ -165,7 +166,10 @@ def glanced_peaks(
     rough = objective(scout, space, portion(progress, 0.5, 1.0))
     peaks: list[Peak] = []
     for start in [*_as_starts(space, known), *(peak.vector for peak in glanced)]:
-        _keep(peaks, climb(rough, space, start, _SCOUT_TOLERANCE, peaks, problem.thrift))
+        thrift = problem.thrift
+        if known and peaks:
+            thrift = Thrift(is_futile=partial(lags, peaks[0].at.value - _LONGEST_PLATEAU))
+        _keep(peaks, climb(rough, space, start, _SCOUT_TOLERANCE, peaks, thrift))
     return peaks
 
 

@@ -17,7 +17,7 @@ import numpy as np
 from ..covariance import Covariance, make_kernel
 from ..progress import Progress, portion
 from ..sites import memo, neighbour_differences
-from .climb import Peak, climb
+from .climb import Peak, climb, lags
 from .likelihood import Evaluation
 from .options import FitOptions
 from .search import Problem, glanced_peaks, height, objective
@@ -31,7 +31,8 @@ SHOWN = 1.5
 _USUAL_CLIMBS = 16
 # In a large survey, a step that gains this much log-likelihood is taken without trying the others.
 _DECISIVE = 20.0
-_HOPELESS = 30.0
+# The glance misjudges a start by up to about 40 times the spikiness.
+_OUT_OF_SIGHT = 100.0
 # A direction stronger than this is more often two extreme values that happen to line up.
 _LEAST_RATIO = 0.15
 _ALIKE_RANGES = 0.25
@@ -79,7 +80,8 @@ class StructureSearch:
         self._progress = progress
         self.trials: dict[Form, Trial] = {}
         self._peaks = _known_peaks(problem, orders, options)
-        self.price = math.log(len(problem.sites)) / 2 * _spikiness(problem)
+        self._spikiness = _spikiness(problem)
+        self.price = math.log(len(problem.sites)) / 2 * self._spikiness
         self.has_serial = any(orders)
         is_planar = problem.sites.xy.shape[1] == 2 and not problem.sites.is_line
         self._may_turn = options.anisotropic is None and is_planar
@@ -164,14 +166,24 @@ class StructureSearch:
         if thrift and form.nested > origin.form.nested:
             thrift = replace(thrift, is_futile=partial(_is_merging, origin.peak.at))
         elif thrift and form.smoothness != origin.form.smoothness:
-            thrift = replace(thrift, is_futile=partial(_lags, origin.peak.at.value - self.price))
+            # Safe for a change of kernel only: a form that lost a part can stall, then gain 100.
+            thrift = replace(thrift, is_futile=partial(lags, origin.peak.at.value - self.price))
 
         def nearest(space: Space, step: Progress) -> Peak:
-            starts = map(space.vector, self._starts(form, origin))
-            start = max(starts, key=lambda vector: height(sketch, space, vector, step))
+            starts = list(map(space.vector, self._starts(form, origin)))
+            if thrift and form.smoothness != origin.form.smoothness:  # half of these are far off
+                starts = self._in_sight(space, starts, step)
+            start = starts[0]
+            if len(starts) > 1:
+                start = max(starts, key=lambda vector: height(sketch, space, vector, step))
             return climb(objective(sketch, space, step), space, start, _TOLERANCE, thrift=thrift)
 
         return self.trials.get(form) or self._fitted(form, nearest)
+
+    def _in_sight(self, space: Space, starts: list[np.ndarray], step: Progress) -> list[np.ndarray]:
+        heights = [height(self._problem.glance, space, start, step) for start in starts]
+        least = max(heights) - _OUT_OF_SIGHT * self._spikiness
+        return [start for start, found in zip(starts, heights) if found >= least]
 
     def _fitted(self, form: Form, find: Callable[[Space, Progress], Peak]) -> Trial:
         space = self._space(form)
@@ -236,11 +248,6 @@ def _is_merging(single: Evaluation, nested: Evaluation, promised: float) -> bool
     """Whether two ranges are only turning into the single one, which takes many steps."""
     is_alike = nested.covariance.nested_ratio > _ALIKE_RANGES
     return is_alike and promised < 2 and single.value - 1 < nested.value < single.value
-
-
-def _lags(wanted: float, at: Evaluation, promised: float) -> bool:
-    """Safe for a change of kernel only: a form that lost a part can stall, and then gain 100."""
-    return at.value + 5 * promised < wanted - _HOPELESS
 
 
 def _spikiness(problem: Problem) -> float:

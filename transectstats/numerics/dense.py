@@ -33,7 +33,7 @@ def is_safe_floor(floor: float, size: int, trace: float) -> bool:
 class Cholesky:
     """``matrix = lower @ lower.T`` for a symmetric positive-definite matrix.
 
-    One that ``is_triangle`` is in Fortran order, with zeros above its diagonal.
+    One that ``is_triangle`` is in Fortran order, with a finite diagonal and zeros above it.
     """
 
     def __init__(
@@ -44,7 +44,8 @@ class Cholesky:
         self.lower, failed = lapack.dpotrf(
             fortran, lower=True, clean=not is_triangle, overwrite_a=overwrite
         )
-        if failed or not math.isfinite(self.lower.trace()):
+        # OpenBLAS lets NaN pass, but it spreads to the last pivot, which is quicker to check.
+        if failed or not math.isfinite(self.lower[-1, -1] if is_triangle else self.lower.trace()):
             raise NotPositiveDefinite
         self.jitter = 0.0
 
