@@ -82,7 +82,9 @@ class PairCovariance:
             self._spatial = self._longer + self._shorter
         if covariance.serial_variance:
             self._serial = self._in_serial("serial_variance")
+        # Not cached properties: before Python 3.12 those share a lock, which would stall threads.
         self._rate: np.ndarray | None = None
+        self._shorter_slope: np.ndarray | None = None
 
     def shared(self) -> np.ndarray:
         """All but the nugget."""
@@ -98,17 +100,22 @@ class PairCovariance:
             return self._shorter
         if name in SQUARES:
             return self._in_square() * self._pairs.squares[SQUARES.index(name)]
-        if name in ("scale", "nested_ratio"):
-            return self._slope(name == "scale")
+        if name == "scale":
+            return self._in_scale()
+        if name == "nested_ratio":
+            return self._in_shorter_scale()
         return self._in_smoothness() if name == "smoothness" else self._in_serial(name)
 
-    def _slope(self, of_both: bool) -> np.ndarray:
-        """In the scale of both structures, or of the shorter alone."""
+    def _in_scale(self) -> np.ndarray:
         share = self._covariance.nested_share
-        if not share:
-            return self._slope_of(self._longer, self._u, 1.0)
-        slope = self._slope_of(self._shorter, self._shorter_u, share)
-        return slope + self._slope_of(self._longer, self._u, 1 - share) if of_both else slope
+        slope = self._slope_of(self._longer, self._u, 1 - share)
+        return slope + self._in_shorter_scale() if share else slope
+
+    def _in_shorter_scale(self) -> np.ndarray:
+        if self._shorter_slope is None:
+            share = self._covariance.nested_share
+            self._shorter_slope = self._slope_of(self._shorter, self._shorter_u, share)
+        return self._shorter_slope
 
     def _in_square(self) -> np.ndarray:
         """The slope in -u * u / 2."""
@@ -120,7 +127,7 @@ class PairCovariance:
                     squeeze = covariance.nested_ratio**2
                     self._rate += self._shorter / (squeeze * divisor(self._shorter_u))
             else:
-                self._rate = self._slope(True) / (self._u * self._u + 1e-300)
+                self._rate = self._in_scale() / (self._u * self._u + 1e-300)
         return self._rate
 
     def _structure(self, u: np.ndarray, share: float) -> np.ndarray:

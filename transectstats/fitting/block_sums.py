@@ -6,7 +6,7 @@ all that is needed: its precision is W'W.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.linalg import blas
@@ -106,6 +106,6 @@ class Batch:
         return traces, scores.reshape(len(names), 2, width, -1).swapaxes(0, 1)
 
 
-def batches(sites: Sites, blocks: Sequence[Block], keeps: bool) -> Iterator[Batch]:
+def batches(sites: Sites, blocks: Sequence[Block], keeps: bool) -> list[Batch]:
     count = max(_ENTRIES_A_BATCH // len(blocks[-1].members) ** 2, 1)
-    return (Batch(sites, blocks[at : at + count], keeps) for at in range(0, len(blocks), count))
+    return [Batch(sites, blocks[at : at + count], keeps) for at in range(0, len(blocks), count)]

@@ -67,9 +67,9 @@ class Likelihood:
         restricted: bool,
     ) -> None:
         self._columns = np.column_stack([design, values])
-        self._sites, self._blocks, self._restricted = sites, blocks, restricted
+        self._sites, self._restricted = sites, restricted
         entries = sum(len(block.members) ** 2 for block in blocks)
-        self._batches = list(batches(sites, blocks, entries < _KEPT_ENTRIES))
+        self._batches = batches(sites, blocks, entries < _KEPT_ENTRIES)
         self._last: tuple[tuple[Covariance, tuple[str, ...]], Evaluation] | None = None
         self._is_costly = len(blocks) == 1 and len(blocks[0].members) == len(sites) > LARGE
         # Once it has freed a block this large, glibc stops handing smaller ones back to the
