@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from ..transectstats.choices import ANALYSIS_ESTIMATORS
 from ..transectstats.progress import portion
 from ..transectstats.units import UNITS
 from ..ui.translation import tr
@@ -26,8 +27,8 @@ class Analyse(Algorithm):
     summary = tr(
         "Gives a survey's total with its CV, the design-based check, the effective sample size, a "
         "map and its cross-validation, in one report that ends in a methods paragraph.\n\n"
-        "There is no model to choose: many zeros, dense logging and several years are each met "
-        "by the route that suits them, and the report says which."
+        "State the design: the strata, and the sites or transects. There is no model to choose. "
+        "Many zeros, dense logging and several years are each met by the method that suits them."
     )
 
     def declare(self, form: Form) -> None:
@@ -44,11 +45,9 @@ class Analyse(Algorithm):
             tr("For the unit per_plot: 0.25 for a quadrat of 50 by 50 cm."),
             minimum=0,
         )
-        form.field(
-            "EFFORT_FIELD",
-            tr("Effort"),
+        parameters.add_effort(
+            form,
             tr("For counts on unequal segments or hauls: the ground covered, in the unit's area."),
-            optional=True,
         )
         parameters.add_stock_area(form)
         form.field(
@@ -57,8 +56,18 @@ class Analyse(Algorithm):
             tr("Where the layer holds several surveys, the field that tells them apart."),
             optional=True,
         )
+        parameters.add_design(form)
+        form.choice(
+            "ESTIMATOR",
+            tr("Estimator"),
+            tr(
+                "auto is the design-based estimate, corrected by a model. design is the textbook's "
+                "ratio estimator. hurdle is the hurdle model's own total."
+            ),
+            ANALYSIS_ESTIMATORS,
+            optional=True,
+        )
         with form.advanced():
-            parameters.add_order(form)
             parameters.add_area_names(form)
             parameters.add_cell_size(form)
         form.field(
@@ -74,7 +83,7 @@ class Analyse(Algorithm):
         form.features_output(
             "OUTPUT_TOTALS",
             tr("Totals"),
-            tr("Each polygon, or the surveyed ground, with its figures for each survey."),
+            tr("Each stratum, or the default outline, with its figures for each survey."),
             "polygon",
         )
         form.features_output(
@@ -84,6 +93,7 @@ class Analyse(Algorithm):
             "table",
             by_default=False,
         )
+        parameters.add_unit_outputs(form)
         parameters.add_model_output(form)
         form.report_output()
         form.number_outputs(
@@ -99,9 +109,11 @@ class Analyse(Algorithm):
             DESIGN_CV=tr("Its coefficient of variation"),
             N=tr("Samples of the last survey"),
             ESS=tr("Effective sample size"),
+            ESS_LOWER=tr("Lower 95% limit of the ESS"),
+            ESS_UPPER=tr("Upper 95% limit of the ESS"),
             AREA_ESS=tr("Effective sample size for the stock"),
         )
-        form.text_outputs(ROUTE=tr("kriging or hurdle"))
+        form.text_outputs(ROUTE=tr("What drew the map: kriging or hurdle"))
         parameters.add_summary_output(form)
         parameters.add_check_output(form)
 
@@ -112,13 +124,13 @@ class Analyse(Algorithm):
         from ..transectstats.report.analysis_words import answer_of, findings_of
         from .reading.crs import wkt_of
         from .reading.records import read_subject
-        from .reading.shapes import read_labels
 
         subject = read_subject(job)
-        drawn, outline, frame = subject.drawn, subject.outline, subject.frame
+        strata, frame = subject.areas.strata, subject.frame
+        outline = strata.whole
         job.subject = subject.unit.of(subject.records.name)
         brief = Brief(
-            drawn.geometries if drawn else [outline],
+            strata,
             outline,
             subject.is_drawn,
             subject.unit,
@@ -128,6 +140,7 @@ class Analyse(Algorithm):
             job.outputs.path("OUTPUT_SE"),
             frame.wkt,
             wkt_of(frame.source_crs),
+            estimator=job.choice("ESTIMATOR"),
         )
         result = analyse(subject.records, brief, portion(job.progress, 0.02, 0.95))
         job.warn(result.warnings)
@@ -137,37 +150,23 @@ class Analyse(Algorithm):
         for sentence in sentences:
             job.info(sentence)
         _write(job, result, subject)
-        labels = read_labels(job, drawn) if drawn else [""]
-        job.report(lambda: analysis_report(result, labels, job.warnings))
+        job.report(lambda: analysis_report(result, strata.names, job.warnings))
         return {**result.outputs(), "SUMMARY": "\n".join(sentences)}
 
 
 def _write(job: Job, result: Analysis, subject: Subject) -> None:
-    from qgis.core import QgsGeometry, QgsWkbTypes
-
     from ..transectstats import save_model
     from ..transectstats.hurdle import HurdleModel, save_hurdle_model
     from ..transectstats.report.analysis import TOTAL_COLUMNS, total_cells
-    from .writing.fields import make_fields
-    from .writing.shapes import polygon_of
+    from .writing.units import write_units
 
     if path := job.outputs.path("OUTPUT_MODEL"):
         if isinstance(result.model, HurdleModel):
             save_hurdle_model(result.model, path)
         else:
             save_model(result.model, path)
-    unit, frame = result.unit, subject.frame
+    unit = result.unit
     job.outputs.table("OUTPUT_INDEX", TOTAL_COLUMNS, (total_cells(x, unit) for x in result.totals))
-    places: list[tuple[QgsGeometry, list[Any]]] = [(polygon_of(frame, subject.outline), [])]
-    fields, shape, crs = make_fields(TOTAL_COLUMNS), "MultiPolygon", frame.source_crs
-    if subject.drawn:
-        source = job.source("AREA")
-        places = [(each.geometry(), each.attributes()) for each in subject.drawn.features]
-        fields = make_fields(TOTAL_COLUMNS, after=source.fields())
-        shape, crs = QgsWkbTypes.displayString(source.wkbType()), source.sourceCrs()
-    rows = (
-        (geometry, [*own, *total_cells(total, unit)])
-        for (geometry, own), totals in zip(places, result.polygons)
-        for total in totals
-    )
-    job.outputs.features("OUTPUT_TOTALS", fields, rows, shape, crs)
+    rows = ([total_cells(total, unit) for total in totals] for totals in result.polygons)
+    subject.areas.write(job, "OUTPUT_TOTALS", TOTAL_COLUMNS, rows)
+    write_units(job, result.surveys, subject.frame)

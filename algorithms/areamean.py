@@ -6,8 +6,6 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Callable
 
-from qgis.core import QgsWkbTypes
-
 from ..transectstats import choices
 from ..transectstats.errors import Cancelled, TransectaError
 from ..transectstats.progress import portion
@@ -17,7 +15,6 @@ from .base import Algorithm
 from .forms import fit_parameters, parameters
 from .forms.form import Form
 from .job import Job
-from .writing.fields import make_fields
 
 if TYPE_CHECKING:
     from ..transectstats import Model
@@ -50,7 +47,8 @@ class AreaMean(Algorithm):
 
     def declare(self, form: Form) -> None:
         parameters.add_survey(form)
-        form.layer("AREA", tr("Areas"), tr("Each polygon gets its own estimate."), ["polygon"])
+        form.layer("AREA", tr("Areas"), tr("Each stratum gets its own estimate."), ["polygon"])
+        parameters.add_strata(form)
         form.number(
             "SAMPLE_AREA",
             tr("Area of one sample (m²)"),
@@ -60,22 +58,20 @@ class AreaMean(Algorithm):
             ),
             minimum=0,
         )
-        form.field(
-            "EFFORT_FIELD",
-            tr("Effort"),
+        parameters.add_effort(
+            form,
             tr(
                 "The ground that each sample covers, in units of the area above. Give it for counts"
                 " on segments or hauls of unequal size, and leave it empty for densities."
             ),
-            optional=True,
         )
         parameters.add_area_names(form)
         form.choice(
             "ESTIMATOR",
             tr("Estimator"),
             tr(
-                "auto is a weighted mean of the samples, which no model or transform can spoil. "
-                "design is the ratio estimator, for even coverage. kriging trusts the model below."
+                "auto is the design-based estimate, corrected by a model. design is the textbook's "
+                "ratio estimator. kriging trusts the model below."
             ),
             choices.TOTAL_ESTIMATORS,
             optional=True,
@@ -101,6 +97,7 @@ class AreaMean(Algorithm):
             tr("The polygons with their mean and total, CV, 95% limits and design-based figures."),
             "polygon",
         )
+        parameters.add_unit_outputs(form)
         form.report_output()
         form.number_outputs(
             MEAN=tr("Mean over all the polygons"),
@@ -121,15 +118,15 @@ class AreaMean(Algorithm):
 
     def compute(self, job: Job) -> dict[str, Any]:
         from ..transectstats.estimation import TotalOptions, area_totals
-        from ..transectstats.estimation.weighted_mean import can_weigh
+        from ..transectstats.estimation.model_assisted import can_model
         from ..transectstats.report.area_table import AREA_COLUMNS, area_cells
         from ..transectstats.report.areas import area_report, area_sentence, comparison_sentence
+        from .reading.areas import read_areas
         from .reading.models import ModelledSurvey
-        from .reading.shapes import read_labels, read_shapes
+        from .writing.units import write_units
 
         inputs = ModelledSurvey(job)
-        areas = read_shapes(job, "AREA", frame=inputs.frame)
-        labels = read_labels(job, areas)
+        areas = read_areas(job, inputs.frame)
         covariates = inputs.covariates_of_map()
         survey = inputs.survey
         options = TotalOptions(
@@ -139,13 +136,11 @@ class AreaMean(Algorithm):
             inputs.trend,
             job.choice("ROUTE"),
         )
-        if options.estimator == "auto" and job.given("MODEL") and not can_weigh(survey):
+        if options.estimator == "auto" and job.given("MODEL") and not can_model(survey):
             job.info("The samples are too few or too alike to stand alone: the model is trusted.")
             options = replace(options, estimator="kriging")
         sample_area = job.optional_number("SAMPLE_AREA")
-        totals = partial(
-            area_totals, survey, areas.geometries, sample_area, covariates_at=covariates
-        )
+        totals = partial(area_totals, survey, areas.strata, sample_area, covariates_at=covariates)
         kriged = None
         if options.estimator == "kriging":
             model = inputs.model(portion(job.progress, 0.0, 0.4))
@@ -165,14 +160,9 @@ class AreaMean(Algorithm):
             trusting = partial(totals, replace(options, estimator="kriging"))
             kriged = _compared(job, model, trusting)
 
-        source = job.source("AREA")
-        rows = (
-            (feature.geometry(), [*feature.attributes(), *area_cells(area)])
-            for feature, area in zip(areas.features, result.areas)
-        )
-        shape = QgsWkbTypes.displayString(source.wkbType())
-        fields = make_fields(AREA_COLUMNS, after=source.fields())
-        job.outputs.features("OUTPUT", fields, rows, shape, source.sourceCrs())
+        areas.write(job, "OUTPUT", AREA_COLUMNS, ([area_cells(each)] for each in result.areas))
+        write_units(job, [result], inputs.frame)
+        labels = areas.strata.names
         job.report(lambda: area_report(result, labels, survey, job.warnings, kriged, job.check))
         return result.outputs()
 

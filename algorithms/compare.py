@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ..transectstats.progress import portion
 from ..ui.translation import tr
 from .base import Algorithm
-from .forms import group_parameters, parameters
+from .forms import parameters
 from .forms.form import Form
 from .job import Job
 
@@ -42,7 +42,7 @@ class Compare(Algorithm):
             tr("Group to compare with"),
             tr("As it is written in that field. Left empty, it is the first in natural order."),
         )
-        group_parameters.add_replication(form)
+        parameters.add_effort(form)
         form.field(
             "IMPACT_FIELD",
             tr("Control or impact"),
@@ -62,6 +62,7 @@ class Compare(Algorithm):
             ["polygon"],
             optional=True,
         )
+        parameters.add_strata(form)
         with form.advanced():
             parameters.add_cell_size(form)
         form.features_output(
@@ -107,10 +108,10 @@ class Compare(Algorithm):
         from ..transectstats.report.comparison_table import GROUP_COLUMNS, group_rows
         from ..transectstats.report.comparison_words import comparison_sentences
         from .reading.groups import read_groups
-        from .reading.outline import read_outline
+        from .reading.outline import read_strata
 
         groups, frame = read_groups(job)
-        area = read_outline(job, "AREA", frame)
+        area = read_strata(job, frame)
         reference, control = job.text("REFERENCE"), job.text("CONTROL")
         result = compare_groups(groups, reference, area, control, portion(job.progress, 0.0, 0.4))
         job.warn(result.warnings)
@@ -118,7 +119,7 @@ class Compare(Algorithm):
         for sentence in (*result.notes, *sentences):
             job.info(sentence)
         job.outputs.table("OUTPUT", GROUP_COLUMNS, group_rows(result))
-        maps = _map_change(job, result, frame, area)
+        maps = _map_change(job, result, frame, area and area.whole)
         job.report(lambda: comparison_report(result, maps, job.warnings))
         return {**result.outputs(), "SUMMARY": "\n".join(sentences)}
 

@@ -70,6 +70,7 @@ class CorrelationTest(Algorithm):
             advanced=True,
         )
         parameters.add_seed(form)
+        parameters.add_filter(form)
         form.report_output()
         form.number_outputs(
             R=tr("Correlation"),

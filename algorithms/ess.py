@@ -29,6 +29,7 @@ class Ess(Algorithm):
 
     def declare(self, form: Form) -> None:
         parameters.add_survey(form, field_optional=True)
+        parameters.add_effort(form)
         parameters.add_stock_area(form)
         fit_parameters.add_model_or_fitting(form)
         _add_interval(form)
@@ -80,6 +81,7 @@ class Ess(Algorithm):
         from ..transectstats import EssOptions, effective_sample_size
         from ..transectstats.report.ess import ess_report
         from .reading.models import ModelledSurvey
+        from .reading.outline import read_strata
 
         options = EssOptions(
             interval=job.choice("INTERVAL"),
@@ -92,7 +94,7 @@ class Ess(Algorithm):
             route=job.choice("ROUTE"),
         )
         inputs = ModelledSurvey(job, takes_hurdle=True)
-        area = inputs.outline("AREA")
+        area = read_strata(job, inputs.frame)
         survey, model = inputs.survey, inputs.model(portion(job.progress, 0.0, 0.4))
         step = portion(job.progress, 0.4, 0.95)
         result = effective_sample_size(survey, model, options, step, area)
@@ -109,7 +111,7 @@ def _add_interval(form: Form) -> None:
         tr("Interval method"),
         tr(
             "profile is the most reliable. bootstrap refits simulated surveys, and block refits "
-            "parts of this one. none is fastest."
+            "parts of this one. none is fastest. rivals is the widest: it spans the rival models."
         ),
         choices.INTERVALS,
         advanced=True,

@@ -63,6 +63,7 @@ class EvaluateDesign(Algorithm):
         planning_parameters.add_model_file(form)
         planning_parameters.add_typed_model(form)
         parameters.add_order(form)
+        parameters.add_filter(form)
         parameters.add_cell_size(form)
         form.raster_output(
             "OUTPUT_SE",

@@ -86,6 +86,7 @@ class HurdlePredict(Algorithm):
         form.layer(
             "AREA", tr("Areas"), tr("Each polygon gets its own totals."), ["polygon"], optional=True
         )
+        parameters.add_strata(form)
         parameters.add_area_names(form)
         parameters.add_map(form)
         form.text(
@@ -97,8 +98,8 @@ class HurdlePredict(Algorithm):
             "ESTIMATOR",
             tr("Estimator"),
             tr(
-                "auto keeps densities and covariates within what was sampled, and holds each "
-                "period's level to its samples. model is the posterior mean, whatever it gives."
+                "auto scales the map to the survey's own estimate in each stratum. hurdle gives "
+                "the model's total, held to the samples. model is the plain posterior mean."
             ),
             choices.HURDLE_ESTIMATORS,
             advanced=True,
@@ -174,8 +175,8 @@ class HurdlePredict(Algorithm):
         frame = hurdle_inputs.frame_of(job, data)
         reference = period_named(data.periods, job.text("REFERENCE"))
         covariates = Covariates(job, frame, (*spec.linear, *spec.smooth), data.levels)
-        areas, labels = hurdle_inputs.read_areas(job, frame)
-        grid, mask = read_grid(job, frame, data.xy, covariates.grid, areas and areas.union())
+        areas = hurdle_inputs.read_areas(job, frame)
+        grid, mask = read_grid(job, frame, data.xy, covariates.grid, areas and areas.strata.whole)
         sample_area = hurdle_inputs.read_sample_area(job, model)
 
         draws, seed, estimator = job.integer("DRAWS"), job.integer("SEED"), job.choice("ESTIMATOR")
@@ -195,12 +196,12 @@ class HurdlePredict(Algorithm):
             mask,
             surveyed_only=mask is None and not (job.given("EXTENT") or covariates.grid),
             progress=portion(job.progress, 0.4, 0.95),
-            areas=areas.geometries if areas else (),
-            standardised=bool(covariates.held),
+            areas=areas.strata if areas else (),
+            standardised=covariates.standardise,
         )
 
         job.warn(result.warnings)
         job.info(f"{total_sentence(model, result)} {change_sentence(model, result, reference)}")
-        notes = covariates.notes
+        notes, labels = covariates.notes, areas.strata.names if areas else ()
         job.report(lambda: hurdle_map_report(model, result, job.warnings, labels, reference, notes))
         return write_totals(job, model, result, areas, reference)

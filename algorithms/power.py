@@ -10,7 +10,7 @@ from ..transectstats.errors import TransectaError
 from ..transectstats.progress import portion
 from ..ui.translation import tr
 from .base import Algorithm
-from .forms import group_parameters, parameters
+from .forms import parameters
 from .forms.form import Form
 from .job import Job
 
@@ -38,7 +38,7 @@ class Power(Algorithm):
             tr("Where the pilot holds several surveys, the field that tells them apart."),
             optional=True,
         )
-        group_parameters.add_replication(form)
+        parameters.add_effort(form)
         form.number(
             "CV",
             tr("CV of one survey, if there is no pilot"),

@@ -8,7 +8,7 @@ from ..transectstats import choices
 from ..transectstats.errors import TransectaError
 from ..ui.translation import tr
 from .base import Algorithm
-from .forms import record_parameters
+from .forms import parameters, record_parameters
 from .forms.form import Form
 from .job import Job
 
@@ -43,7 +43,7 @@ class PrepareSamples(Algorithm):
 
     def declare(self, form: Form) -> None:
         form.layer("INPUT", tr("Table"), tr("Any table, or a point layer."), ["table"])
-        record_parameters.add_filter(form)
+        parameters.add_filter(form)
         spellings = tr(
             "Numbers, or degrees such as 48°12.3'N and 4812.3N. Left empty, the layer's points are "
             "used, or fields with the usual names."

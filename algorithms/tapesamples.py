@@ -8,7 +8,7 @@ from ..transectstats import choices
 from ..transectstats.progress import portion
 from ..ui.translation import tr
 from .base import Algorithm
-from .forms import record_parameters
+from .forms import parameters, record_parameters
 from .forms.form import Form
 from .job import Job
 
@@ -31,7 +31,7 @@ class TapeSamples(Algorithm):
 
     def declare(self, form: Form) -> None:
         form.layer("INPUT", tr("Table"), tr("One row for each quadrat."), ["table"])
-        record_parameters.add_filter(form)
+        parameters.add_filter(form)
         form.field("TRANSECT_FIELD", tr("Transect"), tr("The field that names each tape."))
         form.field(
             "DISTANCE_FIELD", tr("Distance along the tape"), tr("From its start to the quadrat.")

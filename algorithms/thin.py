@@ -42,6 +42,7 @@ class Thin(Algorithm):
 
     def declare(self, form: Form) -> None:
         parameters.add_survey(form, field_optional=True)
+        parameters.add_effort(form)
         parameters.add_stock_area(form)
         form.number(
             "KEEP",
@@ -86,9 +87,10 @@ class Thin(Algorithm):
         from ..transectstats.ess import thin
         from ..transectstats.report.thinning import thinning_report, thinning_sentence
         from .reading.models import ModelledSurvey
+        from .reading.outline import read_strata
 
         inputs = ModelledSurvey(job, takes_hurdle=True)
-        area = inputs.outline("AREA")
+        area = read_strata(job, inputs.frame)
         survey, model = inputs.survey, inputs.model(portion(job.progress, 0.0, 0.5))
         result = thin(
             survey,

@@ -40,6 +40,7 @@ class WeightedEss(Algorithm):
             tr("How much each field matters, in the same order, such as 0.7, 0.3. Empty is equal."),
         )
         parameters.add_order(form)
+        parameters.add_filter(form)
         fit_parameters.add_fitting(form)
         form.report_output()
         form.number_outputs(ESS=tr("Weighted effective sample size"), N=tr("Samples used"))

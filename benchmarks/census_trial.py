@@ -74,9 +74,7 @@ def main() -> None:
     parser.add_argument(
         "--surveys", type=int, default=48, help="of each census; slower jobs take fewer"
     )
-    asked, names = parser.parse_args(), sorted(path.stem for path in census.FOLDER.glob("*.asc"))
-    if not names:
-        raise SystemExit(f"No census in {census.FOLDER}. Name their folder in TRANSECTA_CENSUS.")
+    asked, names = parser.parse_args(), census.names()
     with ProcessPoolExecutor() as pool:
         for job in asked.jobs:
             chosen = [name for name in names if job != "hurdle" or has_many_zeros(name)]

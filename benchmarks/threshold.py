@@ -15,7 +15,7 @@ def analyse(survey: Survey, route: str) -> Assessment:
     return effective_sample_size(
         survey,
         fit(survey, FitOptions("exponential", route=route)),
-        EssOptions(route=route, for_stock=False),
+        EssOptions("rivals", route=route, for_stock=False),
     )
 
 

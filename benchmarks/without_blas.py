@@ -22,7 +22,7 @@ from transectstats.association import correlation_test
 from transectstats.design.scores import log_determinant
 from transectstats.hurdle import fit_hurdle
 from transectstats.progress import silent
-from transectstats.records.lines import find_lines
+from transectstats.sampling.lines import find_lines
 
 from . import correlation_speed, hurdle_speed, layout_speed, ours, surveys
 from .timing import Timed, best_time

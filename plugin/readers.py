@@ -2,36 +2,61 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsApplication
 
 from ..algorithms.job import Job
 from ..algorithms.reading import campaign, layers, regions
 from ..algorithms.reading.assumed_model import read_pilot
-from ..algorithms.reading.groups import read_last_survey
+from ..algorithms.reading.outline import read_strata
 from ..algorithms.reading.targets import plan_requested
+from ..transectstats.analysis import first_look
+from ..transectstats.analysis.brief import survey_of
+from ..transectstats.report.analysis_words import total_sentence
 from ..transectstats.report.precision import precision_sentence, rival_sentence
-from ..ui.explorer.readers import Pilot, Planned, Readers
+from ..transectstats.report.sampling import design_line, unit_names
+from ..transectstats.sampling.design import Sampling, has_shapely
+from ..ui.explorer.readers import Design, Pilot, Planned, Readers
+
+if TYPE_CHECKING:
+    from ..algorithms.reading.records import Subject
 
 
 def _read_survey(*arguments: Any) -> tuple:
-    """The last survey, and the warnings about it."""
+    """The last survey, the strata that an estimate would take, and the warnings about them."""
     job = _job("analyse", *arguments)
-    survey = read_last_survey(job) if job.given("TIME_FIELD") else layers.read_survey(job).survey
-    return survey, tuple(job.warnings)
+    found = layers.read_survey(job)
+    area = read_strata(job, found.frame)
+    if area is None and job.given("TIME_FIELD") and has_shapely():
+        area = _subject(job).areas.strata  # the outline is drawn around all the surveys
+    return found.survey, area, tuple(job.warnings)
+
+
+def _subject(job: Job) -> Subject:
+    job.require_packages("shapely")
+    from ..algorithms.reading.records import read_subject
+
+    return read_subject(job)
+
+
+def _read_design(*arguments: Any) -> Design:
+    job = _job("analyse", *arguments)
+    subject = _subject(job)
+    periods = Sampling(survey_of(subject.records), subject.areas.strata).periods
+    label, last = list(periods.items())[-1]
+    is_cut = {"along", "area", "count"} <= set(job.source("INPUT").fields().names())
+    line = design_line(last, "segment" if is_cut else "sample")
+    line = f"{len(periods)} surveys. In {label}: {line}" if len(periods) > 1 else line
+    crs = subject.frame.source_crs
+    xy = subject.frame.from_metres(last.survey.sites.xy, crs)
+    return Design(line, tuple(last.questions), xy, unit_names(last)["unit"].tolist(), crs)
 
 
 def _read_first_look(*arguments: Any) -> str:
-    job = _job("analyse", *arguments)
-    job.require_packages("shapely")
-    from ..algorithms.reading.records import read_subject
-    from ..transectstats.analysis import first_look
-    from ..transectstats.report.analysis_words import total_sentence
-
-    subject = read_subject(job)
+    subject = _subject(_job("analyse", *arguments))
     records, is_drawn = subject.records, subject.is_drawn
-    total, is_dated = first_look(records, subject.outline), len(records.periods[0]) > 1
+    total, is_dated = first_look(records, subject.areas.strata), len(records.periods[0]) > 1
     return total_sentence(total, records.name, subject.unit, is_drawn, is_dated) if total else ""
 
 
@@ -60,4 +85,4 @@ def _job(name: str, *arguments: Any) -> Job:
     return Job(algorithm, *arguments)
 
 
-READERS = Readers(_read_survey, _read_first_look, _read_plan)
+READERS = Readers(_read_survey, _read_first_look, _read_plan, _read_design)

@@ -13,7 +13,7 @@ _HOMES = {
     "Model": "model",
     "load_model": "io.modelfile",
     "save_model": "io.modelfile",
-    "make_survey": "records.intake",
+    "make_survey": "sampling.intake",
     "FitOptions": "fitting",
     "fit": "fitting",
     "Kriging": "kriging",

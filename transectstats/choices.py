@@ -22,7 +22,7 @@ METHODS = ("plc", "ml", "reml", "ols", "wls")
 TRANSFORMS = ("none", "log", "boxcox")
 TRENDS = ("constant", "linear", "quadratic")
 ROUTES = ("auto", "exact", "approximate")
-INTERVALS = ("profile", "bootstrap", "block", "none")
+INTERVALS = ("profile", "bootstrap", "block", "none", "rivals")
 ESTIMATORS = ("classical", "robust")
 
 COMBINATIONS = ("none", "sum", "mean")
@@ -61,10 +61,12 @@ FAMILIES = (
 )
 PERIOD_LEVELS = ("auto", "free", "none")
 LINE_EFFECTS = ("auto", "none")
-HURDLE_ESTIMATORS = ("auto", "model")
+HURDLE_ESTIMATORS = ("auto", "model", "hurdle")
+ANALYSIS_ESTIMATORS = ("auto", "design", "hurdle")
 INTEGRATIONS = ("ccd", "mode")
 
 DEFAULT_SEED = 1
+MOST_POINTS = 2_000_000
 # Beyond this, or its inverse, the squares of variances overflow or vanish.
 LARGEST_MAGNITUDE = 1e50
 DEFAULT_NEIGHBOURS = 64

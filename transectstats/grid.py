@@ -10,7 +10,7 @@ from typing import Callable
 import numpy as np
 
 from .errors import TransectaError
-from .records.fixes import VERY_FAR, strays
+from .strays import VERY_FAR, strays
 
 Bounds = tuple[float, float, float, float]  # west, south, east, north
 

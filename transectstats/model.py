@@ -7,8 +7,10 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import astuple, dataclass, field
+from itertools import chain, repeat
 
 from .covariance import Covariance
+from .notices import coded
 from .transform import Transform
 from .trend import Trend
 
@@ -73,6 +75,7 @@ class Estimate:
     candidates : the rival models, from the lowest AIC up.
     plain : the exponential fit with no serial part, where the data chose the model's form.
     samples : what a plan needs to know of them; None in a file of format 1 or 2.
+    warning_codes : the code of each warning, or nothing for one that has none.
     """
 
     method: str
@@ -95,6 +98,7 @@ class Estimate:
     warnings: tuple[str, ...] = ()
     plain: Covariance | None = None
     samples: Sampled | None = None
+    warning_codes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -112,7 +116,11 @@ class Model:
     @property
     def warnings(self) -> tuple[str, ...]:
         """The fit's warnings, which hold wherever the model is used."""
-        return self.estimate.warnings if self.estimate else ()
+        if self.estimate is None:
+            return ()
+        return tuple(
+            map(coded, self.estimate.warnings, chain(self.estimate.warning_codes, repeat("")))
+        )
 
     @property
     def identified(self) -> bool:
@@ -189,7 +197,7 @@ class Model:
             return parameters
         return {
             "N": estimate.n,
-            "MEAN": estimate.coefficients[0].value,
+            "MEAN": estimate.coefficients[0].value if estimate.identified else None,
             **parameters,
             "SERIAL_P_VALUE": estimate.serial_p_value,
             "LOGLIK": estimate.loglik,

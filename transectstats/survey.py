@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from .errors import TransectaError
-from .records.traps import SIGHTINGS_REMEDY
+from .grouping import Classes
+from .notices import SIGHTINGS_REMEDY
 from .sites import Sites
 
 FEWEST_TO_EXPLORE = 4
@@ -30,6 +31,8 @@ class Survey:
     warnings : what was dropped or looks wrong.
     effort : (n,) ground that each sample covers, or None where all cover the same.
     levels : the classes of each factor. Each has a covariate of 0 and 1, such as ``diver = Ana``.
+    site, period : each sample's site, and its year or group, where the user gave them. Periods
+        follow each other, and each is in its own sampling order.
     """
 
     sites: Sites
@@ -42,6 +45,8 @@ class Survey:
     warnings: tuple[str, ...] = ()
     effort: np.ndarray | None = None
     levels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    site: Classes | None = None
+    period: Classes | None = None
 
     def __len__(self) -> int:
         return len(self.sites)
@@ -89,4 +94,25 @@ class Survey:
             covariates={name: column[index] for name, column in self.covariates.items()},
             rows=(np.arange(len(self)) if self.rows is None else self.rows)[index],
             effort=None if self.effort is None else self.effort[index],
+            site=self.site and self.site.take(index),
+            period=self.period and self.period.take(index),
         )
+
+
+def by_period(survey: Survey) -> dict[str, Survey]:
+    """Each period's own samples, by its label, in order."""
+    if survey.period is None:
+        return {"all": survey}
+    return dict(zip(survey.period.labels, map(survey.take, survey.period.members())))
+
+
+def level_term(name: str, label: str) -> str:
+    return f"{name} = {label}"
+
+
+def indicators(name: str, levels: Sequence[str], codes: np.ndarray) -> dict[str, np.ndarray]:
+    """A column of 0 and 1 for each class, by its term; NaN where the code is."""
+    return {
+        level_term(name, label): np.where(np.isnan(codes), np.nan, codes == code)
+        for code, label in enumerate(levels)
+    }

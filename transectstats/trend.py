@@ -10,8 +10,7 @@ import numpy as np
 
 from .choices import TRENDS, require_choice
 from .errors import TransectaError
-from .records.factors import indicators, level_term
-from .survey import Survey
+from .survey import Survey, indicators, level_term
 
 
 @dataclass(frozen=True)

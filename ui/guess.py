@@ -18,6 +18,7 @@ _ORDER = (
     *("station", "estacion", "quadrat", "segment"),
 )
 _TRANSECT = ("transect", "transecto", "transekt", "line", "leg", "track", "radial", "strip")
+_SITE, _STRATUM = ("site", "sitio"), ("stratum", "strata", "strat", "estrato")
 _TIME = ("yearmonth", "year", "yr", "season", "campaign", "date", "fecha")
 _EFFORT = ("effort", "area", "sweptarea", "areaswept")
 _BOOKKEEPING = (
@@ -59,6 +60,8 @@ def likely_fields(layer: QgsVectorLayer) -> dict[str, str]:
     value, (order, time_of_day) = _likely_value(columns), _likely_order(columns, varying)
     # An amount for each unit of ground has had its effort taken out already.
     effort = named(varying, _EFFORT) if re.search("count|catch", value.lower()) else ""
+    site = named(varying, _SITE)
+    is_shared = site and len(set(map(str, columns[site]))) <= len(columns[site]) / 2
     unit = (name for name, words in _UNITS.items() if re.search(words, (effort or value).lower()))
     return {
         "FIELD": value,
@@ -68,7 +71,12 @@ def likely_fields(layer: QgsVectorLayer) -> dict[str, str]:
         "ORDER_FIELD": order,
         "TIME_OF_DAY_FIELD": time_of_day,
         "TRANSECT_FIELD": named(varying, _TRANSECT),
+        "SITE_FIELD": site if is_shared else "",
     }
+
+
+def likely_stratum(area: QgsVectorLayer) -> str:
+    return named(area.fields().names(), _STRATUM)
 
 
 def _likely_value(columns: Columns) -> str:
@@ -145,7 +153,9 @@ def likely_coordinates(names: Sequence[str]) -> tuple[str, str]:
 
 
 def is_longitude(name: str) -> bool:
-    return bool(re.search(rf"(?<![a-z])({_AXES[0][0]})(?![a-z])|longitude", name.lower()))
+    words = re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower()
+    is_word = re.search(rf"(?<![a-z])({_AXES[0][0]})(?![a-z])|longitude", words)
+    return bool(is_word or re.fullmatch(_COORDINATE.format(_AXES[0][0]), _letters(name)))
 
 
 def named(names: Sequence[str], words: Sequence[str]) -> str:

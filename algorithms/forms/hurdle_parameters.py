@@ -46,7 +46,7 @@ def add_samples(form: Form) -> None:
         ),
         optional=True,
     )
-    parameters.add_order(form)
+    parameters.add_design(form)
     form.field(
         "LINEAR",
         tr("Linear covariates"),

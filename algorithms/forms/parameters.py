@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.core import (
     QgsProcessing,
+    QgsProcessingParameterExpression,
     QgsProcessingParameterExtent,
     QgsProcessingParameterFile,
     QgsProcessingParameterMultipleLayers,
@@ -28,7 +29,7 @@ def add_points(form: Form) -> None:
 def add_survey(form: Form, field_optional: bool = False) -> None:
     """What ``layers.read_survey`` reads."""
     add_values(form, field_optional)
-    add_order(form)
+    add_design(form)
 
 
 def add_values(form: Form, field_optional: bool = False) -> None:
@@ -50,7 +51,33 @@ def add_pilot(form: Form) -> None:
         "FIELD", tr("Measured value"), tr("The field that the pilot measured."), optional=True
     )
     with form.advanced():
-        add_order(form)
+        add_design(form)
+
+
+def add_filter(form: Form) -> None:
+    form.add(
+        QgsProcessingParameterExpression("FILTER", tr("Only the rows where"), None, "INPUT", True),
+        tr("""Picks one survey or observer, as in "year" = 2018 AND "seat" = 'lf'."""),
+    )
+
+
+def add_design(form: Form) -> None:
+    add_order(form)
+    form.field(
+        "SITE_FIELD",
+        tr("Site or block"),
+        tr(
+            "Where several transects or quadrats share a site, its name. Errors are then judged "
+            "between sites. Left empty, sites that lie far apart are found by position."
+        ),
+        optional=True,
+    )
+    add_filter(form)
+
+
+def add_effort(form: Form, help: str = "") -> None:
+    usual = tr("The ground or time that each sample covers, where it varies. Empty for densities.")
+    form.field("EFFORT_FIELD", tr("Effort"), help or usual, optional=True)
 
 
 def add_order(form: Form) -> None:
@@ -93,10 +120,32 @@ def add_stock_area(form: Form) -> None:
     form.layer(
         "AREA",
         tr("Area of the stock"),
-        tr("The outline whose mean or total matters. Left empty, it is the surveyed ground."),
+        tr("The outline whose mean or total matters. Left empty, one is drawn around the samples."),
         ["polygon"],
         optional=True,
     )
+    add_strata(form)
+
+
+def add_strata(form: Form) -> None:
+    form.field(
+        "STRATUM_FIELD",
+        tr("Stratum"),
+        tr("Polygons that share a value are one stratum. Left empty, each polygon is one."),
+        layer="AREA",
+        optional=True,
+    )
+
+
+def add_unit_outputs(form: Form) -> None:
+    form.features_output(
+        "OUTPUT_UNITS",
+        tr("Samples and their units"),
+        tr("Each sample with its period, stratum, site and transect, and its weight in the mean."),
+        "point",
+        by_default=False,
+    )
+    form.number_outputs(UNIT_COUNT=tr("Independent units in the area: sites, lines or hauls"))
 
 
 def add_area_names(form: Form) -> None:

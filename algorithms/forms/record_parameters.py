@@ -2,18 +2,12 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingParameterCrs, QgsProcessingParameterExpression
+from qgis.core import QgsProcessingParameterCrs
 
 from ...transectstats import choices
 from ...ui.translation import tr
 from .form import Form
-
-
-def add_filter(form: Form) -> None:
-    form.add(
-        QgsProcessingParameterExpression("FILTER", tr("Only the rows where"), None, "INPUT", True),
-        tr("""Picks one survey or observer, as in "year" = 2018 AND "seat" = 'lf'."""),
-    )
+from .parameters import add_filter
 
 
 def add_crs(form: Form) -> None:

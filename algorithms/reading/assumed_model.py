@@ -14,7 +14,6 @@ from ...transectstats.wording import number
 from ...ui.translation import tr
 from ..job import Job
 from .frame import Frame
-from .groups import read_last_survey
 from .layers import read_survey
 from .models import hurdle_survey
 
@@ -50,10 +49,7 @@ def read_pilot(job: Job, region: Region, frame: Frame) -> Template | None:
         return None
     if not job.given("FIELD"):
         raise job.missing("FIELD")
-    if job.given("TIME_FIELD"):
-        survey = read_last_survey(job, frame, effort=_EFFORT)
-    else:
-        survey = read_survey(job, frame=frame, effort=_EFFORT).survey
+    survey = read_survey(job, frame=frame, effort=_EFFORT).survey
     return template_of(survey, job.check, region.area)
 
 

@@ -49,6 +49,11 @@ class Covariates:
         for note in self.notes:
             job.info(note)
 
+    @property
+    def standardise(self) -> bool:
+        """Whether the map is for conditions that the user sets, and not for those sampled."""
+        return bool(self.held or self._levels.keys() & {*self._gridded, *self._rasters})
+
     def __call__(self, xy: np.ndarray) -> dict[str, np.ndarray]:
         found = {name: np.full(len(xy), value) for name, value in self.held.items()}
         if self.grid:

@@ -11,8 +11,8 @@ from .crs import lasting_crs, wkt_of
 
 if TYPE_CHECKING:
     from ...transectstats.hurdle import HurdleData, HurdleModel, HurdleSpec
+    from .areas import Areas
     from .frame import Frame
-    from .shapes import Shapes
 
 _SQUARE_KILOMETRE = 1e6
 
@@ -47,24 +47,21 @@ def read_spec(job: Job) -> HurdleSpec:
 
 def read_samples(job: Job, spec: HurdleSpec) -> tuple[HurdleData, Frame]:
     from ...transectstats.hurdle import make_hurdle_data
-    from .frame import Frame
-    from .layers import assume_prepared_fields, read_points
+    from .layers import assume_prepared_fields, read_roles
 
     if not job.given("FIELD"):
         raise job.missing("FIELD")
     assume_prepared_fields(job, "INPUT")
-    roles = [job.text(name) for name in ("FIELD", "TIME_FIELD", "EFFORT_FIELD")]
-    track = {key: job.text(f"{key.upper()}_FIELD") for key in ("order", "transect", "time_of_day")}
-    names = dict.fromkeys(filter(None, [*roles, *track.values(), *spec.covariates]))
-    table = read_points(job, "INPUT", list(names))
-    frame = Frame.around(job, table.xy, table.crs)
+    roles = ("time", "effort", "order", "transect", "time_of_day", "site")
+    fields = {"values": job.text("FIELD"), **{x: job.text(f"{x.upper()}_FIELD") for x in roles}}
+    fields = {role: name for role, name in fields.items() if name}
+    table, frame, xy, columns = read_roles(job, "INPUT", fields, spec.covariates)
     data = make_hurdle_data(
-        frame.to_metres(table.xy, table.crs),
-        *map(table.columns.get, roles),
+        xy,
+        **columns,
         covariates={name: table.columns[name] for name in (*spec.linear, *spec.smooth)},
-        name=roles[0],
+        name=fields["values"],
         factors={name: table.columns[name] for name in spec.factors},
-        **{key: table.columns.get(name) for key, name in track.items()},
     )
     job.warn(data.warnings)
     systems = frame.wkt, wkt_of(frame.source_crs)
@@ -72,15 +69,13 @@ def read_samples(job: Job, spec: HurdleSpec) -> tuple[HurdleData, Frame]:
     return replace(data, crs=systems[0], input_crs=systems[1], sample_area=area), frame
 
 
-def read_areas(job: Job, frame: Frame) -> tuple[Shapes | None, list[str]]:
-    """The optional polygons, and their labels."""
+def read_areas(job: Job, frame: Frame) -> Areas | None:
     if not job.given("AREA"):
-        return None, []
+        return None
     job.require_packages("shapely")
-    from .shapes import read_labels, read_shapes
+    from . import areas
 
-    areas = read_shapes(job, "AREA", frame=frame)
-    return areas, read_labels(job, areas)
+    return areas.read_areas(job, frame)
 
 
 def read_sample_area(job: Job, model: HurdleModel) -> float:

@@ -20,12 +20,15 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
+from ...transectstats.choices import MOST_POINTS
 from ...transectstats.errors import TransectaError
 from ...transectstats.records.fixes import without_lost_fixes
-from ...transectstats.records.intake import MOST_POINTS, make_survey, require_size
-from ...transectstats.survey import Survey
+from ...transectstats.records.periods import Timeline, as_surveys
+from ...transectstats.sampling.intake import make_survey, require_size
+from ...transectstats.survey import Survey, by_period
 from ..job import Job
 from .bulk import read_columns
+from .crs import is_defined
 from .frame import Frame
 
 _NOWHERE = QgsPointXY(math.nan, math.nan)
@@ -140,6 +143,21 @@ def read_points(job: Job, name: str, fields: Sequence[str], where: str = "") -> 
     return replace(table, xy=xy)
 
 
+def read_samples(job: Job, name: str, fields: Sequence[str]) -> PointTable:
+    """As ``read_points``, within ``FILTER``. Degrees with no CRS take that of the area."""
+    table = read_points(job, name, fields, job.text("FILTER"))
+    if not len(table.xy) and job.given("FILTER"):
+        raise TransectaError(f"No row passes {job.label('FILTER')}. Correct it, or leave it empty.")
+    for area in filter(job.given, () if is_defined(table.crs) else ("AREA", "MASK")):
+        crs = job.source(area).sourceCrs()
+        if crs.isGeographic() and not (np.abs(table.xy) > (360, 90)).any():
+            job.warn(
+                [f"{job.label(name)} has no CRS, so it is taken to be in degrees, as the area is."]
+            )
+            return replace(table, crs=crs)
+    return table
+
+
 def _stored_points(job: Job, name: str, fields: Sequence[str], where: str) -> PointTable:
     source = job.source(name)
     _require_points(job, name, source)
@@ -187,7 +205,10 @@ def read_survey(
     frame: Frame | None = None,
     effort: str = "EFFORT_FIELD",
 ) -> LayerSurvey:
-    """The survey that the standard parameters name, in metres. Its warnings go to the log."""
+    """The survey that the standard parameters name, in metres. Its warnings go to the log.
+
+    Of several that ``TIME_FIELD`` tells apart, it is the last.
+    """
     assume_prepared_fields(job, name, effort)
     roles = {
         "values": job.text("FIELD") if field is None else field,
@@ -195,9 +216,13 @@ def read_survey(
         "time_of_day": job.text("TIME_OF_DAY_FIELD"),
         "transect": job.text("TRANSECT_FIELD"),
         "effort": job.text(effort),
+        "site": job.text("SITE_FIELD"),
+        "period": job.text("TIME_FIELD"),
     }
     roles = {role: column for role, column in roles.items() if column}
     table, frame, xy, columns = read_roles(job, name, roles, [*covariates, *factors], frame)
+    if "period" in columns:
+        columns["period"] = Timeline(read_surveys(job, columns["period"], xy)).classes()
     survey = make_survey(
         xy,
         **columns,
@@ -207,6 +232,9 @@ def read_survey(
         factors={column: table.columns[column] for column in factors},
     )
     job.warn(survey.warnings)
+    if survey.period:
+        label, survey = by_period(survey).popitem()
+        job.info(f"The survey of {label} is used.")
     return LayerSurvey(survey, frame, table)
 
 
@@ -218,10 +246,18 @@ def read_roles(
     frame: Frame | None = None,
 ) -> tuple[PointTable, Frame, np.ndarray, dict[str, Any]]:
     """The table, its frame, its points in that frame's metres, and the column of each role."""
-    table = read_points(job, name, list(dict.fromkeys([*fields.values(), *others])))
+    table = read_samples(job, name, list(dict.fromkeys([*fields.values(), *others])))
     frame = frame or Frame.around(job, table.xy, table.crs)
     columns = {role: table.columns[field] for role, field in fields.items()}
     return table, frame, in_metres(job, frame, table.xy, table.crs), columns
+
+
+def read_surveys(job: Job, column: list[Any], xy: np.ndarray) -> list[Any]:
+    """As ``as_surveys``, with a note in the log."""
+    surveys = as_surveys(column, xy)
+    if surveys is not column:
+        job.info("A date holds only a part of the ground, so each year is taken as one survey.")
+    return surveys
 
 
 def in_metres(
@@ -243,7 +279,9 @@ def assume_prepared_fields(job: Job, name: str, effort: str = "EFFORT_FIELD") ->
         return
     job.assume("ORDER_FIELD", "seq")
     job.assume("TRANSECT_FIELD", "transect")
-    if {"area", "count", "density"} <= set(names) and not job.given("SAMPLE_AREA"):
+    # A model file of a tool that takes no unit is for the values as they stand.
+    is_modelled = job.given("MODEL") and job.algorithm.name() in ("ess", "thin")
+    if {"area", "count", "density"} <= set(names) and not (job.given("SAMPLE_AREA") or is_modelled):
         if job.text("FIELD") == "count" and job.text(effort) in ("", "area"):
             job.assume(effort, "area")
             job.assume("SAMPLE_AREA", 1)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from typing import Any
 
 from ...transectstats.errors import TransectaError
 from ...transectstats.fitting import FitOptions, fit
@@ -18,7 +17,6 @@ from ..forms.fit_parameters import FIXABLE_LISTS, FIXABLE_NUMBERS
 from ..job import Job
 from .covariates import Covariates
 from .layers import LayerSurvey, read_survey
-from .outline import read_outline
 
 
 def number_list(job: Job, name: str) -> list[float]:
@@ -83,11 +81,9 @@ def log_fit(job: Job, model: Model) -> None:
 
 def read_either_model(job: Job) -> Model:
     """``MODEL``. For a hurdle model, that is the covariance of its latest survey."""
-    from ...transectstats.estimation.pilot import pilot_of
-
     if kind_of(job.path("MODEL")) != "hurdle":
         return load_model(job.path("MODEL"))
-    return Model(pilot_of(hurdle_survey(job), job.check).covariance)
+    return Model(fit(hurdle_survey(job), progress=job.check).covariance)
 
 
 def hurdle_survey(job: Job) -> Survey:
@@ -102,7 +98,7 @@ def hurdle_survey(job: Job) -> Survey:
             "No period of this hurdle model has enough samples above zero to show a covariance. "
             "Fit it with no time field, or type a model in 'Define a model'."
         )
-    when = f" in {data.periods.labels[found[0]]}" * (len(data.periods) > 1)
+    when = f" in {found[0]}" * (len(data.periods) > 1)
     unit = ", for each unit of effort" * (data.effort is not None)
     job.info(f"The covariance is fitted to the hurdle model's samples of {data.name}{when}{unit}.")
     return found[1]
@@ -131,10 +127,6 @@ class ModelledSurvey:
 
     def covariates_of_map(self) -> Covariates:
         return Covariates(self._job, self.frame, self.trend.covariates, self.survey.levels)
-
-    def outline(self, name: str) -> Any:
-        """The union of an optional polygon layer, in the survey's metres, or None."""
-        return read_outline(self._job, name, self.frame)
 
     @property
     def is_default(self) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from ...transectstats.sampling.strata import Strata
 from ..job import Job
 from .frame import Frame
 
@@ -16,3 +17,13 @@ def read_outline(job: Job, name: str, frame: Frame) -> Any:
     from .shapes import read_shapes
 
     return read_shapes(job, name, frame=frame).union()
+
+
+def read_strata(job: Job, frame: Frame) -> Strata | None:
+    """Those of ``AREA``, or None if it was not given."""
+    if not job.given("AREA"):
+        return None
+    job.require_packages("shapely")
+    from .areas import read_areas
+
+    return read_areas(job, frame).strata

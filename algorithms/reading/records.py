@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
 
 from ...transectstats.analysis import Records
+from ...transectstats.analysis.brief import survey_of
 from ...transectstats.errors import TransectaError
-from ...transectstats.estimation.outline import grid_outline, surveyed_outline
 from ...transectstats.geometry import covers
+from ...transectstats.sampling.outline import grid_outline, surveyed_outline
 from ...transectstats.units import Unit
 from ..job import Job
+from .areas import Areas, read_areas
 from .covariates import Covariates
 from .frame import Frame
-from .groups import read_surveys
-from .layers import assume_prepared_fields, read_roles
-from .shapes import Shapes, read_shapes
+from .layers import assume_prepared_fields, read_roles, read_surveys
 
 _ROLES = {
     "values": "FIELD",
@@ -26,24 +23,20 @@ _ROLES = {
     "order": "ORDER_FIELD",
     "transect": "TRANSECT_FIELD",
     "time_of_day": "TIME_OF_DAY_FIELD",
+    "site": "SITE_FIELD",
 }
 
 
 @dataclass(frozen=True)
 class Subject:
-    """``drawn`` is None with no area given; ``outline`` is then the surveyed ground."""
+    """``is_drawn`` if the user set the ``areas``, by polygons or by a grid."""
 
     records: Records
     unit: Unit
     frame: Frame
     covariates: Covariates
-    drawn: Shapes | None
-    outline: Any
-
-    @property
-    def is_drawn(self) -> bool:
-        """Whether the user set the outline, by polygons or by a grid."""
-        return bool(self.drawn or self.covariates.grid)
+    areas: Areas
+    is_drawn: bool
 
 
 def read_subject(job: Job) -> Subject:
@@ -59,18 +52,15 @@ def read_subject(job: Job) -> Subject:
     measured = {name: table.columns[name] for name in names}
     records = Records(xy, name=fields["values"], covariates=measured, **columns)
     covariates = Covariates(job, frame, names)
-    drawn = read_shapes(job, "AREA", frame=frame) if job.given("AREA") else None
-    if drawn:
-        outline = drawn.union()
-        if not covers(outline, np.nan_to_num(xy)).any():
+    used = survey_of(records).sites.xy
+    if job.given("AREA"):
+        areas = read_areas(job, frame)
+        if not covers(areas.strata.whole, used).any():
             raise TransectaError(
                 f"No sample lies in {job.label('AREA')}. Check the CRS of both layers, or leave "
                 "the area empty."
             )
-    elif covariates.grid:
-        outline = grid_outline(covariates.grid)
-    elif np.isfinite(records.xy).all(axis=1).any():
-        outline = surveyed_outline(records.xy)
-    else:
-        raise TransectaError("No sample has a position. Check the layer's geometry.")
-    return Subject(records, unit, frame, covariates, drawn, outline)
+        return Subject(records, unit, frame, covariates, areas, True)
+    grid = covariates.grid
+    areas = Areas.around(grid_outline(grid) if grid else surveyed_outline(used), frame)
+    return Subject(records, unit, frame, covariates, areas, bool(grid))

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...transectstats.errors import TransectaError
 from ...transectstats.io.numbers import parse_numbers
+from ...transectstats.sampling.strata import name_of
 from ...transectstats.sites import Sites
 from ..job import Job
 from .crs import is_defined
@@ -78,7 +79,7 @@ def _read_strata(job: Job, shapes: Shapes) -> list[Stratum]:
             f"Give distances between lines that are above zero, and no {job.label('EFFORT_FIELD')}."
         )
     if job.given("STRATUM_FIELD"):
-        names = ["(none)" if cell in (None, "") else str(cell) for cell in column("STRATUM_FIELD")]
+        names = list(map(name_of, column("STRATUM_FIELD")))
     strata = []
     for name in dict.fromkeys(names):
         job.check()

@@ -14,7 +14,7 @@ from ...transectstats.errors import TransectaError
 from ..job import Job
 from .crs import is_defined
 from .frame import Frame
-from .layers import features, field_index, plain_value
+from .layers import features
 
 _KINDS = {
     "polygon": QgsWkbTypes.GeometryType.PolygonGeometry,
@@ -60,6 +60,7 @@ def read_shapes(
         frame = Frame.around(job, np.array(places), crs)
     elif is_defined(crs) != is_defined(frame.crs):
         job.warn([f"{job.label(name)} or the main layer has no CRS: they are taken to share one."])
+        crs = crs if is_defined(crs) else frame.source_crs
 
     def to_metres(x: tuple[float, ...], y: tuple[float, ...]) -> tuple[np.ndarray, ...]:
         return tuple(frame.to_metres(np.column_stack([x, y]), crs).T)
@@ -76,14 +77,6 @@ def read_shapes(
         moved = transform(to_metres, wkb.loads(bytes(outline.asWkb())))
         geometries.append(moved if moved.is_valid or kind == "line" else moved.buffer(0))
     return Shapes([feature for feature, _ in kept], geometries, frame)
-
-
-def read_labels(job: Job, areas: Shapes) -> list[str]:
-    """Of the polygons of ``AREA``: from ``NAME_FIELD``, or else their numbers."""
-    if not job.given("NAME_FIELD"):
-        return [str(number + 1) for number in range(len(areas.features))]
-    index = field_index(job.source("AREA"), job.text("NAME_FIELD"))
-    return [str(plain_value(feature[index])) for feature in areas.features]
 
 
 def _flattened(geometry: QgsGeometry) -> QgsGeometry:

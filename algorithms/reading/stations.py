@@ -13,8 +13,8 @@ from ...transectstats.fieldpack import Route, make_routes
 from ...transectstats.fieldpack.gpx import Track
 from ...transectstats.fieldpack.waypoints import name_warnings
 from ...transectstats.progress import portion
-from ...transectstats.records.intake import make_survey
 from ...transectstats.records.ordering import label_codes
+from ...transectstats.sampling.intake import make_survey
 from ..job import Job
 from .crs import is_defined
 from .frame import Frame

@@ -21,9 +21,9 @@ from ...transectstats.errors import TransectaError
 from ...transectstats.io.degrees import has_minutes, parse_coordinates
 from ...transectstats.io.numbers import is_missing
 from ...transectstats.records.fixes import without_lost_fixes
-from ...transectstats.records.intake import require_size
 from ...transectstats.records.moments import Moments, read_moments, time_fields
 from ...transectstats.records.tables import header_row, is_species
+from ...transectstats.sampling.intake import require_size
 from ...ui.guess import is_longitude, likely_coordinates
 from ..job import Job
 from .crs import is_defined, lasting_crs

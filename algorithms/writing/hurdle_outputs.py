@@ -19,13 +19,20 @@ def write_model(job: Job, fit: HurdleFit, frame: Frame) -> tuple[dict[str, Any],
 
     Returns its numbers, and what the survey is worth in words.
     """
+    from ...transectstats import fit as fit_covariance
+    from ...transectstats.ess import sites_ess
     from ...transectstats.hurdle import save_hurdle_model
-    from ...transectstats.hurdle.planning import latest_pilot
+    from ...transectstats.hurdle.planning import latest_survey
     from ...transectstats.report.hurdle_words import choices_made, worth
 
-    model, pilot = fit.model, latest_pilot(fit.model.data, job.check)
+    model, ess, sentence = fit.model, None, ""
+    if latest := latest_survey(model.data):
+        period, survey = latest
+        covariance = fit_covariance(survey, progress=job.check).covariance
+        ess = sites_ess(covariance, survey.sites, progress=job.check)
+        sentence = worth(model.data, period, len(survey), ess)
     job.warn(model.warnings)
-    job.info(f"{choices_made(model)} {worth(model.data, pilot)}")
+    job.info(f"{choices_made(model)} {sentence}")
     if path := job.outputs.path("OUTPUT_MODEL"):
         save_hurdle_model(model, path)
     columns = {"part": str, "term": str, **dict.fromkeys(("mean", "sd", "lower", "upper"), float)}
@@ -46,12 +53,12 @@ def write_model(job: Job, fit: HurdleFit, frame: Frame) -> tuple[dict[str, Any],
         "RANGE_ABUNDANCE": ranges[1] and ranges[1].mean,
         "N": len(model.data),
         "CONVERGED": model.converged,
-        "ESS": pilot and pilot[1].ess,
+        "ESS": ess,
         "HELD_OUT_SCORE": fit.held_out and fit.held_out.score,
         "HELD_OUT_COVERAGE": fit.held_out and fit.held_out.coverage,
         "FITTED_FAMILY": model.spec.family,
     }
-    return numbers, worth(model.data, pilot)
+    return numbers, sentence
 
 
 def _write_residuals(job: Job, fit: HurdleFit, frame: Frame) -> None:

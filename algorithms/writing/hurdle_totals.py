@@ -6,15 +6,12 @@ from dataclasses import astuple
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsWkbTypes
-
 from ..job import Job
-from .fields import make_fields
 
 if TYPE_CHECKING:
     from ...transectstats.hurdle import HurdleMaps, HurdleModel
     from ...transectstats.hurdle.totals import HurdleTotal
-    from ..reading.shapes import Shapes
+    from ..reading.areas import Areas
 
 _FIGURES = ("total", "sd", "lower", "upper", "mean_density", "area")
 _BESIDE = ("cv", "plain_mean", "des_total", "des_cv", "area_ess")
@@ -23,13 +20,14 @@ _CHANGE = dict.fromkeys(("change", "chg_lower", "chg_upper", "p_decline"), float
 
 
 def write_totals(
-    job: Job, model: HurdleModel, result: HurdleMaps, areas: Shapes | None, reference: int
+    job: Job, model: HurdleModel, result: HurdleMaps, areas: Areas | None, reference: int
 ) -> dict[str, Any]:
     """Write the tables of ``hurdlepredict``, and return its numbers."""
     from ...transectstats.hurdle import change_between, trend_of
+    from ...transectstats.report.hurdle_maps import tells_change
 
     periods, whole = model.data.periods, result.whole
-    last, changes = len(periods) - 1, len(periods) > 1 and model.spec.tells_periods_apart
+    last, changes = len(periods) - 1, len(periods) > 1 and tells_change(model, result)
 
     def change(stock: Any, earlier: int, later: int) -> tuple[Any, ...]:
         is_known = changes and stock.area and earlier != later
@@ -46,15 +44,7 @@ def write_totals(
     table = ((periods.labels[i], periods.labels[j], *change(whole, i, j)) for i, j in pairs)
     job.outputs.table("OUTPUT_CHANGE", {"earlier": str, "later": str, **_CHANGE}, table)
     if areas:
-        source = job.source("AREA")
-        features = (
-            (feature.geometry(), [*feature.attributes(), *row])
-            for feature, stock in zip(areas.features, result.polygons)
-            for row in rows(stock)
-        )
-        fields = make_fields({**_TOTAL, **_CHANGE}, after=source.fields())
-        shape = QgsWkbTypes.displayString(source.wkbType())
-        job.outputs.features("OUTPUT_AREAS", fields, features, shape, source.sourceCrs())
+        areas.write(job, "OUTPUT_AREAS", {**_TOTAL, **_CHANGE}, map(rows, result.polygons))
 
     total = result.totals[last]
     trend = astuple(trend_of(whole, periods)) if changes and whole else (None,) * 4

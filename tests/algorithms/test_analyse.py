@@ -6,8 +6,8 @@ from qgis.core import QgsProcessingException
 from support.layers import point_layer, records
 from support.recipes import Scene, parameters, rectangle
 
-from transectstats.estimation.outline import surveyed_outline
 from transectstats.records.periods import as_surveys
+from transectstats.sampling.outline import surveyed_outline
 
 TEMPORARY = "TEMPORARY_OUTPUT"
 
@@ -84,3 +84,12 @@ def test_an_area_with_no_sample_is_refused(run, given):
     elsewhere = Scene(outlines=(rectangle(5000, 5000, 6000, 6000),)).area()
     with pytest.raises(QgsProcessingException, match="No sample lies in"):
         run("analyse", **{**given, "AREA": elsewhere})
+
+
+def test_a_stock_that_is_gone_is_zero_with_an_upper_limit(run, qgis_app):
+    columns = Scene().columns
+    values = np.concatenate([columns["v"] + 1, columns["v"] / 2 + 1, np.zeros(60)])
+    layer = point_layer(np.tile(columns["xy"], (3, 1)), v=values, year=np.repeat([1, 2, 3], 60))
+    found = run("analyse", INPUT=layer, FIELD="v", TIME_FIELD="year", OUTPUT_INDEX=TEMPORARY)
+    assert len(records(found["OUTPUT_INDEX"])) == 3
+    assert found["MEAN"] == 0 < found["MEAN_UPPER"] < values[60:120].mean()

@@ -137,14 +137,16 @@ def test_a_mask_in_another_crs_and_its_hole_are_respected(run, plain, tmp_path):
 
 def test_totals_keep_to_the_surveyed_area_or_warn(run, plain):
     assert predict(run, plain)["MAPPED_AREA"] == pytest.approx(1e10, rel=0.08)
-    wide = predict(run, plain, EXTENT="300000,700000,5900000,6200000", CELL_SIZE=10_000)
-    assert "too far from the samples" in wide.warnings
-    assert "was not surveyed" in wide.warnings
+    wide = {"EXTENT": "300000,700000,5900000,6200000", "CELL_SIZE": 10_000}
+    for estimator, words in (("auto", "Clip the area"), ("hurdle", "was not surveyed")):
+        warnings = predict(run, plain, **wide, ESTIMATOR=estimator).warnings
+        assert "too far from the samples" in warnings and words in warnings
 
 
 def test_a_model_with_no_time_gives_no_total_for_the_last_period(run, tmp_path):
     report = tmp_path / "map.html"
-    result = predict(run, fit(run, tmp_path, STRUCTURE="spatial"), OUTPUT_REPORT=report)
+    timeless = fit(run, tmp_path, STRUCTURE="spatial")
+    result = predict(run, timeless, ESTIMATOR="hurdle", OUTPUT_REPORT=report)
     assert "every period gets the same" in result.warnings
     assert "<h1>The total of catch in a typical period" in report.read_text(encoding="utf-8")
 

@@ -108,7 +108,8 @@ def test_a_factor_is_held_averaged_or_read_from_the_grid(predict):
     small, large = (predict(HELD_COVARIATES=f"Vessel = {name}") for name in ("Æsa", "Bris"))
     assert large["TOTAL"] / small["TOTAL"] == pytest.approx(2, rel=0.2)
     assert small["CHECK_PASSED"] and large["CHECK_PASSED"]
-    assert predict()["TOTAL"] == pytest.approx((small["TOTAL"] + large["TOTAL"]) / 2, rel=0.03)
+    mixed = predict(ESTIMATOR="hurdle")
+    assert mixed["TOTAL"] == pytest.approx((small["TOTAL"] + large["TOTAL"]) / 2, rel=0.03)
     classes = ["Cato"] + ["Bris"] * (len(CELLS) - 1)
     gridded = predict(COVARIATE_GRID=layer(CELLS, depth=depth_at(CELLS), vessel=classes))
     assert gridded["TOTAL"] == pytest.approx(large["TOTAL"], rel=0.01)

@@ -81,8 +81,7 @@ def test_a_model_file_serves_samples_too_few_to_fit(run, given):
 
 
 def test_ess_and_thin_speak_of_the_same_stock_as_areamean(run, given, tmp_path):
-    whole = memory_layer("Polygon", [ZONES[0].union(ZONES[1]).wkt])
-    total = run("areamean", **{**given, "AREA": whole})
+    total = run("areamean", **given)
     worth = run("ess", **given, INTERVAL="none", OUTPUT_REPORT=tmp_path / "r.html")
     assert (worth["AREA_ESS"], worth["AREA_CV"]) == pytest.approx((total["AREA_ESS"], total["CV"]))
     assert "Under rival models" in (tmp_path / "r.html").read_text(encoding="utf-8")

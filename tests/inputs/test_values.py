@@ -18,7 +18,7 @@ from support.recipes import (
 from support.surveys import transect_sites
 
 VALUED = [*MEASURED, "latticeess"]
-GIVING_ESS = ["ess", "thin", "weightedess", "correlationtest", "latticeess"]
+GIVING_ESS = ["analyse", "ess", "thin", "weightedess", "correlationtest", "latticeess"]
 
 
 @pytest.mark.parametrize("name", MEASURED)
@@ -122,7 +122,7 @@ def test_a_constant_field_is_refused(scene, refused, name):
     refused(name, scene.changed(v=np.full(60, 2.5)), "constant|same|not vary")
 
 
-@pytest.mark.parametrize("name", [*FITTING, *HURDLE, "correlationtest", "latticeess"])
+@pytest.mark.parametrize("name", ["analyse", *FITTING, *HURDLE, "correlationtest", "latticeess"])
 def test_fewer_than_ten_samples_are_refused(scene, refused, name):
     refused(name, scene.rows(np.arange(0, 60, 7)), "10|ten|[Tt]oo few|at least")
 
@@ -136,7 +136,7 @@ def test_samples_all_at_one_place_are_refused(scene, refused, name):
 def test_pure_noise_is_worth_its_own_number(scene, name):
     v, w = np.random.default_rng(5).standard_normal((2, 60))
     results = attempt(name, scene.changed(v=v, w=w))
-    if name != "correlationtest":  # which fits no covariance
+    if name not in ("correlationtest", "analyse"):  # whose errors rest on no covariance
         assert "no correlation found" in results.warnings
     if name != "fit":
         assert results["ESS"] == pytest.approx(60, rel=0.2)
@@ -146,7 +146,7 @@ def test_pure_noise_is_worth_its_own_number(scene, name):
 def test_a_single_straight_transect(scene, name):
     results = attempt(name, scene.changed(xy=transect_sites(1, 60, 1.5).xy, line=[1] * 60))
     assert np.isfinite(results.answer)
-    assert ("cannot be told apart" in results.warnings) == (name in FITTING)
+    assert ("cannot be told apart" in results.warnings) == (name in ("analyse", *FITTING))
 
 
 @pytest.mark.parametrize("name", MEASURED)

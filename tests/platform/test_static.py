@@ -5,6 +5,7 @@ import enum
 import importlib
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -60,6 +61,18 @@ def test_imports_run_one_way(modules):
         or name.startswith(("matplotlib.pyplot", "concurrent.futures.ProcessPool"))
     ]
     assert not faults
+
+
+def test_no_package_of_the_library_imports_another_in_a_circle(modules):
+    needs = {}
+    for path, tree in modules.items():
+        if path.parts[0] == "transectstats" and path.parts[1] != "__init__.py":
+            own = path.parts[1].removesuffix(".py")
+            names = (name.split(".") for name in imports(path, tree))
+            used = {name[1] for name in names if name[0] == "transectstats"}
+            needs.setdefault(own, set()).update(used - {own})
+    order = list(TopologicalSorter(needs).static_order())  # which refuses a circle, and names it
+    assert order.index("sampling") < order.index("estimation") < order.index("report")
 
 
 def unscoped_enums(tree):

@@ -1,4 +1,4 @@
-"""A small seeded part of ``benchmarks.census_trial``: real ground whose truth is known."""
+"""Small seeded parts of the census and design trials: real ground whose truth is known."""
 
 from itertools import chain
 
@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from support import census
 from support.census import Census, draw_surveys
+from support.designs import draw_designs, over_censuses, score_design
 
 from transectstats import FitOptions, fit
 
@@ -24,6 +25,25 @@ def test_totals_beat_the_plain_mean_and_its_interval(drift, most_error, most_sco
     )
     assert table[:, 0].mean() >= 0.9
     assert (np.exp(np.log(table[:, 1:]).mean(axis=0)) <= [most_error, most_score]).all()
+
+
+def design_scores(design, count):
+    surveys = (draw_designs(Census.read(name), design, count) for name in GROUNDS)
+    return over_censuses(list(map(score_design, surveys)))
+
+
+@pytest.mark.parametrize("design", ["hauls", "spaced_lines", "hotspots", "sites"])
+def test_other_designs_have_no_bias_and_intervals_that_hold(design):
+    """The limits allow for chance in 20 surveys, which are too few to compare errors by."""
+    found = design_scores(design, 5)
+    assert found["covered"] >= 0.85 and found["strata covered"] >= 0.85
+    # The textbook has no bias, so its mean error is the luck of these surveys.
+    assert abs(found["bias"] - found["textbook bias"]) < 0.08
+    assert found["warned"] > 0.75 if design == "hotspots" else found["warned"] <= 0.1
+
+
+def test_ground_beyond_short_tapes_is_never_missed_in_silence():
+    assert design_scores("short_tapes", 2)["warned"] == 1
 
 
 @pytest.mark.parametrize("drift", [False, True])

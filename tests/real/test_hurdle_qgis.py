@@ -61,7 +61,8 @@ def test_cod_spatial_abundance_field_does_not_collapse(cod):
 
 def cod_index(run, data, model):
     grid = csv_layer(data / "pcod_grid.csv", "X", "Y")
-    result = run("hurdlepredict", MODEL=model, COVARIATE_GRID=grid, OUTPUT_INDEX="TEMPORARY_OUTPUT")
+    given = {"MODEL": model, "COVARIATE_GRID": grid, "ESTIMATOR": "hurdle"}
+    result = run("hurdlepredict", **given, OUTPUT_INDEX="TEMPORARY_OUTPUT")
     assert result["MAPPED_AREA"] == 4 * 7314 and result["CHECK_PASSED"]
     return np.array(
         [[r["total"], r["lower"], r["upper"]] for r in records(result["OUTPUT_INDEX"])]
@@ -104,7 +105,12 @@ def test_six_duck_surveys_hold_their_design_based_totals(run, data, tmp_path):
     assert fitted["CONVERGED"] and fitted["FITTED_FAMILY"] == "hurdle_negative_binomial"
     assert not fitted.warnings and fitted["HELD_OUT_COVERAGE"] == pytest.approx(0.95, abs=0.01)
     outputs = {"OUTPUT": tmp_path / "ducks.tif", "OUTPUT_INDEX": "TEMPORARY_OUTPUT"}
-    given = {"MASK": data / "nysted_area.gpkg", "CELL_SIZE": 1000, "DRAWS": 400}
+    given = {
+        "MASK": data / "nysted_area.gpkg",
+        "CELL_SIZE": 1000,
+        "DRAWS": 400,
+        "ESTIMATOR": "hurdle",
+    }
     result = run("hurdlepredict", MODEL=fitted["OUTPUT_MODEL"], **given, **outputs)
     index = records(result["OUTPUT_INDEX"])
     assert len(index) == len(read_raster(result["OUTPUT"])[0]) == 6
@@ -117,7 +123,7 @@ def test_six_duck_surveys_hold_their_design_based_totals(run, data, tmp_path):
 def acoustic_total(run, layer, field, area, folder, **chosen):
     run("hurdlefit", INPUT=layer, FIELD=field, OUTPUT_MODEL=folder / "m.json", **chosen)
     given = {"MODEL": folder / "m.json", "MASK": area, "SAMPLE_AREA": SQUARE_MILE, "DRAWS": 200}
-    return run("hurdlepredict", **given, OUTPUT_REPORT=folder / "r.html")
+    return run("hurdlepredict", **given, ESTIMATOR="hurdle", OUTPUT_REPORT=folder / "r.html")
 
 
 @pytest.fixture(scope="module")

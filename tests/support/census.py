@@ -22,6 +22,12 @@ _DRIFT_RHO = 0.85
 _CELLS_SCORED = 4000
 
 
+def names():
+    if not (found := sorted(path.stem for path in FOLDER.glob("*.asc"))):
+        raise SystemExit(f"No census in {FOLDER}. Name their folder in TRANSECTA_CENSUS.")
+    return found
+
+
 @dataclass(frozen=True, eq=False)
 class Census:
     """``cells`` is by column and row, with NaN outside the area. A cell's side is 1."""
@@ -58,7 +64,7 @@ class Census:
 
     def along(self, columns, stations, generator):
         """A survey up one column and down the next, at evenly spaced rows."""
-        rows = _spaced(stations, self.cells.shape[1], generator)
+        rows = spaced(stations, self.cells.shape[1], generator)
         tracks = np.where(np.arange(len(columns))[:, None] % 2, rows[::-1], rows)
         x, y = np.repeat(columns, stations), tracks.ravel()
         x, y = np.array([x, y])[:, np.isfinite(self.cells[x, y])]
@@ -68,10 +74,10 @@ class Census:
         """Evenly spaced in the quarter of the columns that holds most."""
         width = len(self.cells) // 4
         first = np.convolve(np.nansum(self.cells, axis=1), np.ones(width), "valid").argmax()
-        return first + _spaced(count, width, generator)
+        return first + spaced(count, width, generator)
 
 
-def _spaced(count, extent, generator):
+def spaced(count, extent, generator):
     return (np.arange(generator.random(), count) * extent / count).astype(int)
 
 
@@ -87,7 +93,7 @@ def draw_surveys(census, count, drift=False, crowded=False, seed=0):
             census.turned if number % 2 else census,
         )
         lines, stations = LAYOUTS[number % len(LAYOUTS)]
-        columns = _spaced(lines, len(ground.cells), generator)
+        columns = spaced(lines, len(ground.cells), generator)
         if crowded:
             columns = np.union1d(columns, ground.richest_columns(lines, generator))
         survey = ground.along(columns, stations, generator)
@@ -117,7 +123,9 @@ def default_total(ground, survey):
 def hurdle_total(ground, survey):
     xy, line = survey.sites.xy, survey.sites.transect
     model = fit_hurdle(make_hurdle_data(xy, survey.values, transect=line), HurdleSpec()).model
-    found = HurdlePredictor(model).predict(np.argwhere(np.isfinite(ground.cells)) + 0.5)
+    found = HurdlePredictor(model, estimator="hurdle").predict(
+        np.argwhere(np.isfinite(ground.cells)) + 0.5
+    )
     density = found.surfaces["density"]
     return np.array([density.sum(), *np.quantile(found.sums, [0.025, 0.975])]) / len(density)
 

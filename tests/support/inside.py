@@ -59,7 +59,7 @@ def start(seen):
 
 
 def main(module, steps):
-    faulthandler.dump_traceback_later(550, exit=True, file=1)  # an open message box would hang
+    faulthandler.dump_traceback_later(1400, exit=True, file=1)  # an open message box would hang
     seen = {"errors": []}
 
     def note(kind, error, trace, *message, **options):

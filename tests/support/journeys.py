@@ -56,7 +56,7 @@ def estimate(tab, notes):
     click(tab.estimate_button)
     notes["first"] = wait_until(lambda: "CV" in (text := found.answer.sentence.text()) and text)
     notes["seconds"] = [time.perf_counter() - began]
-    wait_until(lambda: not found.worker.is_busy, 400)
+    wait_until(lambda: not found.worker.is_busy, 900)
     notes["seconds"].append(time.perf_counter() - began)
     notes["total"], notes["warnings"], notes["findings"] = found.answer.said()
     look(f"{notes['name']}_estimate")

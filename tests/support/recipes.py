@@ -25,8 +25,8 @@ _ENDINGS = {"OUTPUT_MODEL": "json", "OUTPUT_REPORT": "html"}
 MODELLED = ["ess", "krige", "crossvalidate", "areamean", "thin"]  # take a model, or fit one
 FITTING = ["fit", *MODELLED, "weightedess"]
 HURDLE = ["hurdlefit", "hurdlecompare"]
-MEASURED = [*FITTING, "variogram", "correlationtest", *HURDLE]  # read values at points
-ORDERED = [*FITTING, "variogram", *HURDLE, "evaluatedesign", "fieldpack"]
+MEASURED = ["analyse", *FITTING, "variogram", "correlationtest", *HURDLE]  # read values at points
+ORDERED = [*FITTING, "variogram", *HURDLE, "evaluatedesign", "fieldpack", "analyse"]
 POINTS = [*MEASURED, "evaluatedesign", "fieldpack"]
 AREAS = [
     "analyse",
@@ -38,7 +38,7 @@ AREAS = [
     "hexagons",
     "hurdlepredict",
 ]
-MAPS = ["krige", "evaluatedesign", "hurdlepredict"]
+MAPS = ["analyse", "krige", "evaluatedesign", "hurdlepredict"]
 RECORDS = ["preparesamples", "segments", "tapesamples"]
 ALL = sorted({*POINTS, *AREAS, *RECORDS, "definemodel", "latticeess", "compare", "power"})
 

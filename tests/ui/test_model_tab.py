@@ -10,6 +10,7 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtTest import QTest
 from support.desktop import (
     KELP,
+    KELP_AREA,
     answer,
     choose,
     click,
@@ -56,7 +57,7 @@ def test_the_fit_is_that_of_the_algorithms(tab, kelp, run):
     assert not tab.answer.warnings.text()
     choose(tab.transform, "log")
     sentence = fit(tab)
-    found = run("ess", **KELP, TRANSFORM="log")
+    found = run("ess", **KELP, AREA=KELP_AREA, TRANSFORM="log")
     ess, lower, upper = (sample_count(found[name]) for name in ("ESS", "ESS_LOWER", "ESS_UPPER"))
     assert sentence == (
         f"427 samples carry the information of {ess} independent ones "

@@ -1,9 +1,12 @@
 """What the dock guesses, and what it offers."""
 
+import json
+
 import numpy as np
 import pytest
 from qgis.core import QgsVectorLayer
-from support.desktop import choose, click
+from shapely.geometry import box
+from support.desktop import choose, click, wait_until
 from support.layers import memory_layer, point_layer
 
 ROLES = ("FIELD", "ORDER_FIELD", "TRANSECT_FIELD")
@@ -93,3 +96,50 @@ def test_raw_records_are_offered_their_tool(dock, project, layer, algorithm, may
     click(dock.samples_tab.prepare_button)
     ((opened, parameters, _),) = dock.opened
     assert (opened, parameters["INPUT"]) == (f"transecta:{algorithm}", added)
+
+
+def test_the_design_is_said_in_a_line_and_follows_the_choices(dock, kelp, project):
+    tab = dock.samples_tab
+
+    def line(containing):
+        wait_until(lambda: containing in tab.design.line.text())
+        return tab.design.line.text()
+
+    assert line("26") == "26 transects, 427 samples"
+    tab.filter.setExpression("transect <= 8")
+    assert line("8 t") == "8 transects, 134 samples"
+    west, south, east, north = tab.area.currentLayer().extent().toRectF().getCoords()
+    edges = np.linspace(south, north, 5)
+    bands = [box(west, low, east, high).wkt for low, high in zip(edges, edges[1:])]
+    zones = memory_layer("Polygon", bands, kelp.crs().authid(), stratum=list("abab"))
+    tab.filter.setExpression("")
+    tab.area.setLayer(project.addMapLayer(zones))
+    assert line("strata") == "2 strata, 26 transects, 427 samples"
+    tab.filter.setExpression("transect <=")
+    wait_until(lambda: tab.design.questions.isVisible())
+    assert not tab.design.line.text()
+
+
+def test_samples_are_coloured_by_unit_until_the_dock_shuts(dock, kelp, canvas):
+    design, bare = dock.samples_tab.design, len(canvas.scene().items())
+    wait_until(design.colouring.isEnabled)
+    design.colouring.click()
+    assert len(canvas.scene().items()) > bare + 4
+    dock.shut_down()
+    assert len(canvas.scene().items()) <= bare
+
+
+def test_a_site_chosen_in_format_1_moves_from_the_change_tab(dock, kelp, project):
+    saved = {
+        "samples": {"layer": kelp.id(), "FIELD": "density", "unit": "per_m2", "area": ""},
+        "change": {"site": "transect"},
+        "tab": 0,
+    }
+    project.writeEntry("transecta", "explorer", json.dumps(saved))
+    assert dock.restore()
+    found = dock.samples_tab.parameters()
+    assert (found["SITE_FIELD"], found["UNIT"], found["ESTIMATOR"]) == (
+        "transect",
+        "per_m2",
+        "auto",
+    )

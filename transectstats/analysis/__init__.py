@@ -1,7 +1,7 @@
 """A whole analysis with nothing to choose: the route that suits the samples, and its answers."""
 
+from ..findings import Analysis, Total
 from .brief import Brief, Records
-from .result import Analysis, Total
 from .routes import analyse, first_look
 
 __all__ = ["Analysis", "Brief", "Records", "Total", "analyse", "first_look"]

@@ -12,10 +12,12 @@ import numpy as np
 
 from ..errors import TransectaError
 from ..grid import Grid
+from ..grouping import Classes
 from ..kriging.areas import CovariatesAt
-from ..records.intake import make_survey
 from ..records.periods import Periods, Timeline
-from ..survey import Survey
+from ..sampling.intake import make_survey
+from ..sampling.strata import Strata
+from ..survey import Survey, by_period
 from ..units import Unit
 
 
@@ -32,6 +34,7 @@ class Records:
     transect: Sequence[Any] | None = None
     time_of_day: Sequence[Any] | None = None
     covariates: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    site: Sequence[Any] | None = None
 
     @cached_property
     def periods(self) -> tuple[Periods, list[np.ndarray], list[str]]:
@@ -43,25 +46,38 @@ class Records:
         if not len(rows):
             raise TransectaError("The time field is empty. Choose another, or none.")
         periods, place, warnings = timeline.periods(rows)
-        if lost := len(self.xy) - len(rows):
-            warnings.append(f"{lost:,} of {len(self.xy):,} samples have no time, and were dropped.")
         return periods, [rows[place == each] for each in range(len(periods))], warnings
 
     def survey(self, period: int) -> Survey:
-        rows = self.periods[1][period].tolist()
+        label, surveys = self.periods[0].labels[period], by_period(self._checked)
+        if label not in surveys:
+            raise TransectaError(f"No sample of {label} is left. Check its values and positions.")
+        return surveys[label]
 
-        def some(column: Sequence[Any] | None) -> Any:
-            is_whole = len(rows) == len(self.xy)
-            return column if column is None or is_whole else [column[row] for row in rows]
-
+    @cached_property
+    def _checked(self) -> Survey:
+        period = None
+        if self.time is not None:
+            period = Classes(np.full(len(self.xy), -1), self.periods[0].labels)
+            for code, rows in enumerate(self.periods[1]):
+                period.codes[rows] = code
         return make_survey(
-            self.xy[rows],
-            *map(some, (self.values, self.order, self.transect)),
-            time_of_day=some(self.time_of_day),
-            covariates={name: some(column) for name, column in self.covariates.items()},
+            self.xy,
+            self.values,
+            self.order,
+            self.transect,
+            time_of_day=self.time_of_day,
+            covariates=self.covariates,
             name=self.name,
-            effort=some(self.effort),
+            effort=self.effort,
+            site=self.site,
+            period=period,
         )
+
+
+def survey_of(records: Records) -> Survey:
+    """All the periods, checked once."""
+    return records._checked
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,9 +89,11 @@ class Brief:
     areas, outline : shapely polygons in the records' metres, and their union.
     is_drawn : whether the user drew them. If not, they stand for the surveyed ground.
     density, error : where to write the map and its standard error, if anywhere.
+    names : of the areas. Those that share one are one stratum.
+    estimator : ``auto``, ``design``, or ``hurdle`` for that model's own totals.
     """
 
-    areas: Sequence[Any]
+    areas: Sequence[Any] | Strata
     outline: Any
     is_drawn: bool
     unit: Unit
@@ -85,3 +103,5 @@ class Brief:
     error: Path | None = None
     crs_wkt: str = ""
     input_crs_wkt: str = ""
+    names: Sequence[Any] | None = None
+    estimator: str = "auto"

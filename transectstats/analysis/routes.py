@@ -1,76 +1,148 @@
-"""Chooses the route that suits the samples."""
+"""Totals from the design, a map by the model that suits the samples, the ESS, and any change."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from ..choices import ANALYSIS_ESTIMATORS, require_choice
 from ..errors import Cancelled, TransectaError
-from ..estimation.comparison import compare_groups, make_groups
-from ..estimation.coverage import Coverage
-from ..estimation.strata import stratum_of
-from ..fitting.suitability import MANY_ZEROS
-from ..io.numbers import parse_numbers
+from ..ess import Assessment, EssOptions
+from ..ess.assessment import assess
+from ..estimation import AreaTotals, TotalOptions
+from ..estimation.comparison import compare_groups
+from ..estimation.comparison.groups import groups_of
+from ..estimation.model_assisted import can_model
+from ..estimation.stratified import Stratified
+from ..estimation.totals import period_warnings, totals_by_period
+from ..estimation.worth import StockWorth
+from ..explore.normality import MANY_ZEROS
+from ..findings import Analysis, Total, total_of
+from ..fitting import FitOptions, fit
+from ..fitting.search import FEWEST_SAMPLES
+from ..notices import notice
 from ..progress import Progress, portion, silent
+from ..report import analysis_words as words
 from ..report.comparison_words import comparison_sentences, method_sentence
-from .brief import Brief, Records
-from .by_hurdle import by_hurdle
-from .by_kriging import by_kriging
-from .result import Analysis, Total
-
-_FIRST_NODES = 1500
+from ..report.sampling import design_line
+from ..sampling.design import Sampling
+from ..sampling.strata import Strata
+from ..trend import Trend
+from .brief import Brief, Records, survey_of
+from .maps import Drawn, by_hurdle, by_kriging
 
 
 def analyse(records: Records, brief: Brief, progress: Progress = silent) -> Analysis:
     """Totals, a map, the ESS, a check and any change."""
-    found = _by_its_route(records, brief, portion(progress, 0.0, 0.97))
-    change, method = _change(records, brief, portion(progress, 0.97, 1.0))
-    return replace(found, change=change, methods=(*found.methods, *[method] * bool(method)))
-
-
-def _by_its_route(records: Records, brief: Brief, progress: Progress) -> Analysis:
-    """Many zeros go to a hurdle model, unless that fails."""
-    values = parse_numbers(records.values, records.name)
-    values = values[np.isfinite(values)]
-    zeros = float(np.mean(values == 0)) if len(values) and values.min() >= 0 else 0.0
-    opening = f"{zeros:.0%} of the values are zeros" if zeros > 0.1 else "Zeros are few"
-    if values.min(initial=0) < 0:
-        opening = "Some values are negative"
-    # Presences alone have no abundance to model, and their mean is a share.
-    if zeros >= MANY_ZEROS and not np.isin(values, (0, 1)).all():
-        try:
-            found = by_hurdle(records, brief, portion(progress, 0.0, 0.95))
-            if not found.totals[-1].faults:
-                return replace(found, reason=f"{opening}, so {found.reason}")
-            opening += ", but a hurdle model's total failed its check against the samples"
-        except Cancelled:
-            raise
-        except TransectaError as error:
-            opening += f", but a hurdle model could not be used ({str(error).split('. ')[0]})"
-    found = by_kriging(records, brief, progress)
-    return replace(found, reason=f"{opening}, so {found.reason}")
-
-
-def _change(records: Records, brief: Brief, progress: Progress) -> tuple[str, str]:
-    """The change in sentences, and its method."""
-    if len(records.periods[0]) < 2:
-        return "", ""
-    groups = make_groups(
-        records.xy,
-        records.values,
-        records.time,
-        records.order,
-        records.transect,
-        time_of_day=records.time_of_day,
-        effort=records.effort,
-        name=records.name,
+    require_choice("estimator", brief.estimator, ANALYSIS_ESTIMATORS)
+    trend = Trend(covariates=tuple(records.covariates))
+    sampling, totals, warnings = _totals(records, brief, trend, portion(progress, 0.0, 0.25))
+    drawn, reason = _map(records, sampling, totals, brief, trend, portion(progress, 0.25, 0.8))
+    last = list(totals.values())[-1]
+    worth = _worth(last, trend, portion(progress, 0.8, 0.97))
+    change, method = _change(sampling, brief, portion(progress, 0.97, 1.0))
+    rows = {label: (*each.areas, each.overall) for label, each in totals.items()}
+    if own := drawn.own:
+        stocks = (*own.polygons, own.whole)
+        rows = {
+            x[0].period: tuple(y.estimate for y in x) for x in zip(*(s.totals for s in stocks if s))
+        }
+    else:
+        warnings += period_warnings(totals)
+    *strata, whole = zip(*([total_of(label, x) for x in row] for label, row in rows.items()))
+    latest = last.sampling or sampling
+    return Analysis(
+        records.name,
+        brief.unit,
+        brief.is_drawn,
+        drawn.route,
+        reason,
+        whole,
+        tuple(strata),
+        len(latest.survey),
+        worth.ess if worth else None,
+        drawn.density,
+        drawn.periods,
+        drawn.verdict,
+        (*words.total_methods(last, brief.estimator), *drawn.methods, *filter(None, [method])),
+        tuple(dict.fromkeys((*warnings, *drawn.warnings))),
+        drawn.model,
+        change,
+        worth.interval if worth else None,
+        worth is None or worth.identified,
+        brief.estimator,
+        design_line(latest),
+        tuple(totals.values()),
     )
+
+
+def _totals(
+    records: Records, brief: Brief, trend: Trend, progress: Progress
+) -> tuple[Sampling, dict[str, AreaTotals], list[str]]:
+    """A survey that cannot be estimated is named and set aside, unless none can be."""
+    survey, strata = survey_of(records), Strata.of(brief.areas, brief.names)
+    survey.require_variation(FEWEST_SAMPLES)
+    options = TotalOptions("design" if brief.estimator == "design" else "auto", trend=trend)
+    sampling, area = Sampling(survey, strata), brief.unit.area or 1.0
+    totals, refused = totals_by_period(sampling, area, options, brief.covariates_at, progress)
+    if not totals:
+        raise list(refused.values())[-1]
+    periods, _, doubts = records.periods
+    warnings = [*doubts, *survey.warnings] + [
+        notice("no_estimate", period=label, reason=refused.get(label, "It has no usable sample."))
+        for label in periods.labels
+        if label not in totals
+    ]
+    if refused and survey.period:
+        is_kept = np.array([label in totals for label in survey.period.labels])
+        sampling = Sampling(survey.take(np.flatnonzero(is_kept[survey.period.codes])), strata)
+    return sampling, totals, warnings
+
+
+def _map(
+    records: Records,
+    sampling: Sampling,
+    totals: Mapping[str, AreaTotals],
+    brief: Brief,
+    trend: Trend,
+    progress: Progress,
+) -> tuple[Drawn, str]:
+    """Many zeros go to a hurdle model, unless that fails. Gives the reason too."""
+    values, effort = sampling.values, sampling.effort
+    zeros, refusal = float(np.mean(values == 0)) if values.min() >= 0 else None, None
+    # Presences alone have no abundance to model, and their mean is a share.
+    is_patchy = (zeros or 0) >= MANY_ZEROS and not np.allclose(values * effort, values > 0)
+    drawn = None
+    if is_patchy or brief.estimator == "hurdle":
+        try:
+            drawn = by_hurdle(records, sampling, totals, brief, progress)
+        except TransectaError as error:
+            if isinstance(error, Cancelled) or brief.estimator == "hurdle":
+                raise
+            refusal = error
+    drawn = drawn or by_kriging(sampling, brief, trend, progress)
+    facts = drawn.route, brief.estimator, len(totals), drawn.periods, drawn.is_pooled
+    return drawn, words.route_reason(zeros, refusal, *facts)
+
+
+def _worth(last: AreaTotals, trend: Trend, progress: Progress) -> Assessment | None:
+    """As the tool ``ess`` gives it for the last survey."""
+    if last.sampling is None or not can_model(survey := last.sampling.survey):
+        return None
+    model = fit(survey, FitOptions(trend=trend), portion(progress, 0.0, 0.5))
+    step = portion(progress, 0.5, 1.0)
+    return assess(survey, model, EssOptions(), lambda _: StockWorth(last, True), step)
+
+
+def _change(sampling: Sampling, brief: Brief, progress: Progress) -> tuple[str, str]:
+    """The change in sentences, and its method."""
+    if len(sampling.periods) < 2:
+        return "", ""
+    area = sampling.areas if brief.is_drawn else None
     try:
-        compared = compare_groups(
-            groups, area=brief.outline if brief.is_drawn else None, progress=progress
-        )
+        compared = compare_groups(groups_of(sampling.survey), area=area, progress=progress)
     except Cancelled:
         raise
     except TransectaError as error:
@@ -79,12 +151,11 @@ def _change(records: Records, brief: Brief, progress: Progress) -> tuple[str, st
 
 
 def first_look(records: Records, outline: Any) -> Total | None:
-    """The last survey's mean from its samples alone, at once. None under two lines or hauls."""
-    coverage = Coverage(records.survey(-1))
-    stratum = stratum_of(coverage, coverage.ground_of(outline, _FIRST_NODES))
-    if stratum.reference is None:
-        return None
-    mean, label, design = stratum.reference.figure, records.periods[0].labels[-1], stratum.design
-    if design and design.value and (design.cv or 0) > (mean.cv or 0):  # the wider of the two
-        mean = design.times(mean.value / design.value)
-    return Total(label, outline.area, mean, None, False, stratum.plain_mean, None, ())
+    """The last survey's design-based mean, at once. None under two lines or hauls.
+
+    ``outline`` is one shapely polygon, or several strata.
+    """
+    label, sampling = list(Sampling(survey_of(records), outline).periods.items())[-1]
+    mean = Stratified(sampling).design_weighted_mean()
+    inside, area = sampling.values[sampling.whole.inside], sampling.whole.area
+    return Total(label, area, mean, None, False, float(inside.mean()), None, ()) if mean else None

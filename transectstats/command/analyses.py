@@ -5,8 +5,9 @@ from __future__ import annotations
 import sys
 from argparse import Namespace
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Callable
+from typing import Any, Callable
 
 from ..errors import TransectaError
 from ..ess import EssOptions, effective_sample_size
@@ -18,17 +19,15 @@ from ..io.modelfile import load_model, save_model
 from ..io.staging import Staging, require_geotiff_name
 from ..kriging import krige_maps
 from ..model import Model
-from ..records.intake import make_survey
 from ..report.area_table import write_area_table
 from ..report.areas import area_report, area_sentence, comparison_sentence
 from ..report.ess import ess_report
 from ..report.fit import model_report, model_sentence
 from ..report.kriging import kriging_report, map_sentence
+from ..sampling.intake import make_survey
+from ..sampling.strata import Strata
 from ..trend import Trend
 from .metres import choose_frame, read_places
-
-if TYPE_CHECKING:
-    from .areas import Areas
 
 Answer = tuple[str, dict[str, Any]]  # a sentence, and the numbers by their Processing names
 
@@ -60,7 +59,7 @@ class _Run:
         self.trend = self._saved.trend if self._saved else Trend(options.trend)
         covariates, effort = self.trend.covariates, getattr(options, "effort", None)
         factors = self.trend.factors
-        ordering = (options.order, options.transect, options.time_of_day)
+        ordering = (options.order, options.transect, options.time_of_day, options.site)
         names = (options.x, options.y, options.value, effort, *ordering, *covariates, *factors)
         table = read_table(options.file, list(filter(None, names)))
         xy, crs, doubts = read_places(table, (options.x, options.y), options.crs)
@@ -77,6 +76,7 @@ class _Run:
             covariates={name: table.numbers(name) for name in covariates},
             name=options.value or "value",
             effort=table.numbers(effort) if effort else None,
+            site=table.columns.get(options.site),
             factors={name: table.columns[name] for name in factors},
         )
         self.warn(self.survey.warnings)
@@ -91,12 +91,19 @@ class _Run:
                 self.warnings.append(message)
                 self.note(f"Warning: {message}")
 
-    def areas(self) -> Areas:
+    def strata(self) -> Strata | None:
+        if not self.options.area:
+            return None
         from .areas import read_areas  # only areas need shapely
 
-        areas = read_areas(self.options.area, self.frame, getattr(self.options, "name", None))
+        stratum = self.options.stratum
+        areas = read_areas(
+            self.options.area, self.frame, stratum or getattr(self.options, "name", None)
+        )
         self.warn(areas.warnings)
-        return areas
+        if stratum:
+            return Strata.of(areas.polygons, areas.labels)
+        return replace(Strata.of(areas.polygons), names=tuple(areas.labels))
 
     def model_or_options(self) -> Model | FitOptions:
         if self._saved:
@@ -138,11 +145,7 @@ def _fit(run: _Run) -> Answer:
 def _ess(run: _Run) -> Answer:
     given = run.options
     options = EssOptions(given.interval, given.level, seed=given.seed, route=given.route)
-    area = None
-    if given.area:
-        from shapely.ops import unary_union
-
-        area = unary_union(run.areas().polygons)
+    area = run.strata()
     model = run.model()
     result = effective_sample_size(run.survey, model, options, area=area)
     run.note(result.route_note)
@@ -182,26 +185,18 @@ def _krige(run: _Run) -> Answer:
 
 def _total(run: _Run) -> Answer:
     given, survey = run.options, run.survey
-    if given.area:
-        areas = run.areas()
-        polygons, labels = areas.polygons, areas.labels
-    else:
-        from shapely.geometry import MultiPoint
-
-        polygons, labels = [MultiPoint(survey.sites.xy).convex_hull], ["1"]
-        if not polygons[0].area > 0:
-            raise TransectaError("The samples enclose no ground. Give the outline with --area.")
-        run.warn(["No --area was given, so the estimate is for the samples' convex hull."])
+    strata = run.strata()
     options = TotalOptions(
         given.estimator, given.design_variance, given.bounds, run.trend, given.route
     )
     model = run.model() if options.estimator == "kriging" else None
     if model is None and run.model_or_options() != FitOptions(trend=run.trend):
         run.note("Only --estimator kriging uses your model and transform.")
-    result = area_totals(survey, polygons, given.sample_area, options, model)
+    result = area_totals(survey, strata, given.sample_area, options, model)
     for note in result.notes:
         run.note(note)
     run.warn(result.warnings)
+    labels = [each.name for each in result.areas]
     if path := run.path("output"):
         write_area_table(path, result, labels)
     run.report(

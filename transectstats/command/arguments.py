@@ -29,7 +29,7 @@ def make_parser() -> ArgumentParser:
     _add_choice(ess, "--interval", choices.INTERVALS, "how the interval is found")
     ess.add_argument("--level", type=float, default=0.95, help="of the interval (default: 0.95)")
     ess.add_argument("--seed", type=int, default=choices.DEFAULT_SEED, help="for the bootstrap")
-    _add_area(ess, "the outline of the stock; default: the surveyed ground")
+    _add_area(ess, "the outline of the stock, or its strata; default: one around the samples")
 
     fit = add("fit", "estimate the covariance model", takes_model=False)
     fit.add_argument("--output-model", "--output", metavar="JSON", help="write the model file")
@@ -51,10 +51,9 @@ def make_parser() -> ArgumentParser:
     krige.add_argument("--neighbours", type=int, help="krige locally, from so many samples")
 
     total = add("total", "the mean and total in areas, with their CV", takes_model=True)
-    _add_area(total, "polygons to estimate for; default: the samples' convex hull")
+    _add_area(total, "polygons to estimate for; default: an outline around the samples")
     total.add_argument("--name", metavar="PROPERTY", help="the property that names each polygon")
     total.add_argument("--sample-area", type=float, metavar="M2", help="that one value refers to")
-    total.add_argument("--effort", metavar="COLUMN", help="ground covered, in sample areas")
     _add_choice(total, "--estimator", choices.TOTAL_ESTIMATORS, "only kriging uses the model")
     _add_choice(total, "--design-variance", choices.DESIGN_VARIANCES, "of the design-based total")
     _add_choice(total, "--bounds", choices.BOUNDS, "what estimates may not pass")
@@ -64,6 +63,8 @@ def make_parser() -> ArgumentParser:
 
 def _add_area(group: Any, purpose: str) -> None:
     group.add_argument("--area", metavar="GEOJSON", help=purpose)
+    group.add_argument("--stratum", metavar="PROPERTY", help="polygons that share it are one")
+    group.add_argument("--effort", metavar="COLUMN", help="ground covered, in sample areas")
 
 
 def _add_choice(group: Any, option: str, values: Sequence[str], purpose: str) -> None:
@@ -82,6 +83,7 @@ def _add_survey(command: ArgumentParser, takes_model: bool) -> None:
         ("--order", "number, time or label that gives the sampling order", False),
         ("--time-of-day", "the time, where --order holds only the date", False),
         ("--transect", "each sample's transect", False),
+        ("--site", "each sample's site, where several transects share one", False),
     ):
         group.add_argument(option, metavar="COLUMN", required=required, help=purpose)
     group.add_argument("--crs", help="such as EPSG:4326; without it, distances are as in the file")

@@ -11,8 +11,8 @@ from scipy.spatial.distance import cdist
 
 from ..choices import LAGS, require_choice
 from ..errors import TransectaError
-from ..numerics.threads import in_threads
 from ..sites import Sites
+from ..threads import in_threads
 from . import arma
 from .kernels import DEFAULT_SMOOTHNESS, Kernel, make_kernel, nested_kernel
 

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..covariance import Covariance
-from ..estimation.coverage import Coverage
 from ..estimation.pilot import pilot_of
-from ..estimation.weighted_mean import WeightedMeans
+from ..estimation.totals import TotalOptions, totals_of
 from ..kriging.block import block_variance
 from ..progress import Progress, portion, silent
+from ..sampling.design import Sampling
 from ..survey import Survey
 from .outlook import Outlook
 
@@ -83,16 +83,16 @@ def template_of(survey: Survey, progress: Progress = silent, area: Any = None) -
 
         inside = np.flatnonzero(covers(area, survey.sites.xy))
         survey = survey.take(inside) if 2 * len(inside) > len(survey) else survey
-    pilot, coverage = pilot_of(survey, progress), Coverage(survey)
-    margin = _margin(coverage, pilot.of_pools, portion(progress, 1, 1))
+    pilot, sampling = pilot_of(survey, progress), Sampling(survey)
+    margin = _margin(sampling, pilot.of_pools, portion(progress, 1, 1))
     of_samples = outlook = Outlook(pilot.covariance, pilot.mean, margin)
-    stations, codes, pools = survey, coverage.lines.codes, coverage.pools
+    stations, codes, pools = survey, sampling.lines.codes, sampling.pools
     if len(survey) > _MOST_AS_STATIONS:
         stations, outlook = pools.survey, Outlook(pilot.of_pools, pilot.mean, margin)
         codes = codes[np.unique(pools.home, return_index=True)[1]]
     counts, on_a_line = np.bincount(codes), None
-    if coverage.lines.kind in ("samples", "blocks") or not pools.follows_lines:
-        spacing = math.sqrt(coverage.ground_of(None).area / len(stations))
+    if sampling.lines.kind in ("samples", "blocks") or not pools.follows_lines:
+        spacing = math.sqrt(sampling.whole.area / len(stations))
     else:
         spacing = survey.sites.spacing if stations is survey else pools.length
         on_a_line = max(round(float(np.median(counts[codes]))), 2)
@@ -102,17 +102,20 @@ def template_of(survey: Survey, progress: Progress = silent, area: Any = None) -
     return Template(survey, outlook, of_samples, spacing, on_a_line, length, gradient)
 
 
-def _margin(coverage: Coverage, covariance: Covariance, progress: Progress) -> float:
+def _margin(sampling: Sampling, covariance: Covariance, progress: Progress) -> float:
     """By how much the pilot's own total is less sure than this plain model says; half of it counts.
 
     That total allows for drift and for patchy ground, and errs on the safe side. Half the excess,
     on the scale of logarithms, puts a promise between the true error and the one to be reported.
     """
-    ground, pooled = coverage.ground_of(None, _NODES), coverage.pools.survey.sites
+    pooled = sampling.pools.survey.sites
     if pooled.is_line:
         return 1.0
-    reported = WeightedMeans(coverage, progress=progress).over(ground).figure.standard_error
-    modelled = math.sqrt(block_variance(covariance, pooled, ground.nodes, progress=progress))
+    reported = totals_of(
+        sampling, 1.0, TotalOptions(), progress=progress
+    ).overall.mean.standard_error
+    nodes = sampling.stratum_of(sampling.areas.whole, nodes=_NODES).nodes
+    modelled = math.sqrt(block_variance(covariance, pooled, nodes, progress=progress))
     return math.sqrt(max(reported / modelled, 1.0)) if modelled else 1.0
 
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Callable
 
 import numpy as np
 
-from ..estimation.checks import mean_faults
+from ..estimation.checks import Reference, mean_faults
 from ..estimation.worth import StockWorth, stock_worth
 from ..fitting.suitability import usage_warnings
 from ..model import Model
@@ -42,7 +43,7 @@ class Assessment:
     sample_mean, naive_se : the plain average, and its error if samples were independent.
     without_serial : the ESS under the model with no serial part.
     lognormal : the ESS on the original scale after a log transform: order 1, order 2 and exact.
-    rivals : the ESS under each model that the fit compared. ``interval`` spans the plausible ones.
+    rivals : the ESS under each model that the fit compared.
     stock : what the survey is worth for the mean or total of the area itself.
     faults : how the model's mean fails its check against the samples, if it does.
     """
@@ -116,6 +117,12 @@ class Assessment:
 
     def outputs(self) -> dict[str, float | None]:
         """The numbers of the ``ess`` algorithm, by their output names."""
+        means = {
+            "MEAN": self.mean,
+            "MEAN_SE": self.mean_se,
+            "ORIGINAL_MEAN": self.original_mean,
+            "ORIGINAL_MEAN_SE": self.original_mean_se,
+        }
         return {
             "N": self.n,
             "ESS": self.ess,
@@ -126,11 +133,9 @@ class Assessment:
             "CHECK_PASSED": not self.faults,
             "ESS_ERROR": self.error,
             "IDENTIFIED": self.identified,
-            "MEAN": self.mean,
-            "MEAN_SE": self.mean_se,
+            # A correlation without end can put the process mean anywhere.
+            **(means if self.identified else dict.fromkeys(means)),
             "NAIVE_SE": self.naive_se,
-            "ORIGINAL_MEAN": self.original_mean,
-            "ORIGINAL_MEAN_SE": self.original_mean_se,
             "ESS_WITHOUT_SERIAL": self.without_serial,
             "ESS_SAMPLE_MEAN": self.sample_mean_ess,
             "ESS_GRIFFITH": self.sample_mean_ess,
@@ -154,9 +159,22 @@ def effective_sample_size(
     """How many independent samples would estimate the mean as well as this survey does.
 
     The survey needs no values, but the mean and the likelihood-based intervals do. ``area``
-    is a shapely polygon for the stock's ESS; without one, that is for the surveyed ground.
+    is a shapely polygon, or several strata, for the stock's ESS. Without one, that is for an
+    outline around the samples.
     """
     options = options or EssOptions()
+    stock = partial(stock_worth, survey, area) if options.for_stock else None
+    return assess(survey, model, options, stock, progress)
+
+
+def assess(
+    survey: Survey,
+    model: Model,
+    options: EssOptions,
+    find_stock: Callable[[Progress], StockWorth | None] | None,
+    progress: Progress,
+) -> Assessment:
+    """The stock is found last, since its fit would spend the factor that the model's fit left."""
     covariance, sites, count = model.covariance, survey.sites, len(survey)
     values = None if survey.values is None else model.transform.forward(survey.values)
     design = TrendBasis(model.trend, survey).matrix
@@ -182,9 +200,15 @@ def effective_sample_size(
 
     interval = ess_interval(survey, model, point, options, portion(progress, 0.3, 0.7))
     rivals = rival_sizes(model, sites, point.ess, options.route, portion(progress, 0.7, 0.8))
-    stock = stock_worth(survey, area, portion(progress, 0.8, 1.0)) if options.for_stock else None
-    rivals = with_pooled(rivals, model, point.ess, stock.pooled_process_ess if stock else None)
-    interval = interval and widened(interval, rivals, count)
+    stock = find_stock(portion(progress, 0.8, 1.0)) if find_stock else None
+    rivals = with_pooled(
+        rivals, model, point.ess, stock.totals.pooled_process_ess if stock else None
+    )
+    if interval:
+        # No likelihood can weigh the pools' model against the samples', so it always counts.
+        is_narrow = options.interval == interval.method == "profile"
+        spanned = tuple(each for each in rivals if each.aic_excess is None or not is_narrow)
+        interval = replace(widened(interval, spanned, count), spans_rivals=not is_narrow)
     mean_se = math.sqrt(trend.covariance[0, 0])
     original: tuple[float | None, float | None] = (None, None)
     if values is not None and model.transform.kind != "none":
@@ -230,7 +254,10 @@ def _faults(
         return ()
     values = survey.measured()
     is_one_signed = values.min() >= 0 or values.max() <= 0
-    reference = stock.reference if stock and is_one_signed and not stock.is_outlined else None
+    reference = None
+    if stock and is_one_signed and not stock.is_outlined:
+        units = stock.totals.overall.units
+        reference = Reference(stock.mean, units, "that of the surveyed ground", values)
     found, tolerance = (
         (mean, _PROCESS_TOLERANCE) if original is None else (original, _BACK_TRANSFORM_TOLERANCE)
     )

@@ -41,6 +41,7 @@ class Interval:
     level: float
     method: str
     warnings: tuple[str, ...] = ()
+    spans_rivals: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,8 @@ def ess_interval(
         return None
     warnings: tuple[str, ...] = ()
     can_refit = was_fitted_to(model, survey)
+    is_bounded = method == "profile" and estimate.identified
+    method = "profile" if method == "rivals" else method
     if not can_refit or (method == "bootstrap" and not point.exact):
         asked, method = method, "profile" if can_refit else "delta"
         if asked != "profile":
@@ -81,14 +84,14 @@ def ess_interval(
     elif method == "block":
         lower, upper = _by_blocks(survey, model, estimate, point.ess, options, progress)
     elif method == "profile" and not (point.exact and _is_quick(survey, options)):
-        problem, space = _refit(survey, model, estimate, "approximate")
+        problem, space = _refit(survey, model, estimate, "approximate", is_bounded)
 
         def ess_of(covariance: Covariance, step: Progress) -> float:
             return sites_ess(covariance, survey.sites, options.route, step)
 
         lower, upper = rough_profile_limits(problem, space, deviate, point.ess, ess_of, progress)
     else:
-        problem, space = _refit(survey, model, estimate, "exact")
+        problem, space = _refit(survey, model, estimate, "exact", is_bounded)
         if method == "profile":
             lower, upper = profile_limits(problem, space, deviate, progress)
         else:
@@ -107,19 +110,21 @@ def _is_white(covariance: Covariance) -> bool:
     return not covariance.partial_sill and not covariance.serial_variance
 
 
-def _refit(survey: Survey, model: Model, estimate: Estimate, route: str) -> tuple[Problem, Space]:
-    """The problem and the space of the model's own fit."""
+def _refit(
+    survey: Survey, model: Model, estimate: Estimate, route: str, is_bounded: bool = False
+) -> tuple[Problem, Space]:
+    """The problem and the space of the model's own fit, or of correlation within the survey."""
     covariance, in_time = model.covariance, any(map(is_serial, estimate.free))
     problem = Problem(
         survey, model.transform, model.trend, estimate.method == "reml", route, in_time
     )
     base = replace(covariance, nugget=max(covariance.nugget, JITTER * problem.variance))
     signed = len(base.ar) > 1 or bool(base.ma) or base.rho < 0
-    # The rival models stand for a direction that the data chose, at far less cost than a profile.
+    # A direction that the data chose is taken as known, like the rest of the chosen form.
     names = tuple(n for n in estimate.free if not (model.is_adaptive and n in DIRECTIONAL))
     space = Space(base, names, problem.sites, problem.variance, signed)
-    # With no correlation in sight, any that reaches past the survey would pass for the mean.
-    return problem, space.within_survey() if _is_white(covariance) else space
+    # Correlation that reaches past the survey passes for the mean, so no data could reject it.
+    return problem, space.within_survey() if is_bounded or _is_white(covariance) else space
 
 
 def _by_bootstrap(

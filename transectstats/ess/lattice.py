@@ -16,7 +16,7 @@ from scipy.special import chdtri
 from ..choices import LATTICE_MODELS, require_choice
 from ..errors import TransectaError
 from ..progress import Progress, portion, silent
-from ..records.intake import make_survey
+from ..sampling.intake import make_survey
 from .autoregression import Autoregression
 
 MOST_POLYGONS = 250_000

@@ -14,7 +14,8 @@ class EssOptions:
 
     Attributes
     ----------
-    interval : ``profile``, ``bootstrap`` (parametric), ``block`` (Sherman's) or ``none``.
+    interval : ``profile``, ``bootstrap`` (parametric), ``block`` (Sherman's), ``none``, or
+        ``rivals``, a wider profile that spans the rival models and any range.
     level : the interval's confidence level.
     replicates, seed : of the bootstrap.
     blocks : into how many parts the block method cuts the survey.

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from ..errors import TransectaError
-from ..estimation.coverage import Coverage
 from ..estimation.worth import stock_worth
-from ..fitting.diagnosis import ABOUT_THE_PROCESS
 from ..fitting.suitability import usage_warnings
 from ..kriging.block import block_variance
 from ..model import Model
+from ..notices import ABOUT_THE_PROCESS, without
 from ..numerics.solver import repeated_positions
 from ..progress import Progress, portion, silent, steps
+from ..sampling.design import Sampling
 from ..survey import Survey
 from ..wording import percent
 from .exact import ess_and_warnings, sites_ess
@@ -117,7 +117,7 @@ def thin(
         enough = [row for row in rows if (row.stock_kept or 0) >= keep]
         best = min(enough or rows[:1], key=lambda row: (row.n, -(row.stock_kept or 0)))
         # The stock's error is known even where the process's range is not.
-        warnings = tuple(text for text in warnings if not text.startswith(ABOUT_THE_PROCESS))
+        warnings = without(warnings, *ABOUT_THE_PROCESS)
         return Thinning(tuple(rows), best, keep, True, warnings, by_stock=True)
     enough = [row for row in rows if row.ess_kept >= keep]
     best = min(enough, key=lambda row: (row.n, -row.ess)) if model.identified else rows[0]
@@ -154,8 +154,8 @@ def _with_stock(
     """Models say how the stock's error grows; the samples say how large it is to begin with."""
     worth = stock_worth(survey, area, portion(progress, 0.0, 0.2))
     count = min(max(_NODES_A_SAMPLE * len(survey), _FEWEST_NODES), _MOST_NODES)
-    placed = replace(survey, values=np.zeros(len(survey)))
-    nodes = Coverage(placed).ground_of(area, count).nodes
+    placed = Sampling(replace(survey, values=np.zeros(len(survey))), area)
+    nodes = placed.stratum_of(placed.areas.whole, nodes=count).nodes
     # Drift hides what fewer lines lose, so the model without it is heard too.
     covariances = {model.covariance}
     if (alone := model.spatial_only().covariance).nugget or not len(

@@ -1,6 +1,6 @@
 """The one check of finished results against their samples, which every tool uses.
 
-Each function gives the faults that it finds, as sentences. A result with any is not to be used,
+Each function gives the faults that it finds, as notices. A result with any is not to be used,
 and its headline says so.
 """
 
@@ -12,14 +12,16 @@ import numpy as np
 from scipy.special import fdtrc
 
 from ..grid import Grid
-from ..records.lines import blocks_of, renumbered
-from ..wording import number
-from .coverage import BETWEEN_LINES, Coverage
+from ..grouping import renumbered
+from ..notices import notice
+from ..sampling.design import BETWEEN_LINES, Sampling
+from ..sampling.lines import blocks_of
 from .design_based import UnitMeans
-from .figures import Figure
+from .figures import Bounds, Figure
 
 # A difference of a smaller share than this is no fault, however precise the samples are.
 TOLERANCE = 0.1
+BY_AREA = "the samples' area-weighted mean"
 MAPPED_MEAN = "The map's mean over the surveyed ground"
 _DEVIATIONS = 2.5
 _FEWEST_UNITS = 4
@@ -29,30 +31,23 @@ _FLAT, _PATTERN_LEVEL, _REGIONS = 0.25, 1e-3, 8
 _MOST_CELLS = 20_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Reference:
-    """What the samples say about a mean with no model, and the name of that estimate.
-
-    ``deviation`` is the standard deviation of the values.
-    """
+    """What the samples' ``values`` say about a mean with no model, and that estimate's name."""
 
     figure: Figure
     units: int
     name: str
-    deviation: float
+    values: np.ndarray
 
     @classmethod
-    def by_nearest_area(cls, coverage: Coverage, nodes: np.ndarray) -> Reference | None:
+    def by_nearest_area(cls, sampling: Sampling, nodes: np.ndarray) -> Reference | None:
         """Each pool stands for the nodes nearest to it. None if that takes only one unit."""
-        units = UnitMeans(coverage, coverage.nearest_area_weights(nodes))
+        units = UnitMeans.of_lines(sampling, sampling.nearest_area_weights(nodes))
         if len(units) < 2:
             return None
-        return cls(
-            units.figure(units.local_spread()),
-            len(units),
-            "the samples' area-weighted mean",
-            coverage.deviation,
-        )
+        figure = units.figure("local", Bounds.of(sampling.survey))
+        return cls(figure, len(units), BY_AREA, sampling.values)
 
     @property
     def is_firm(self) -> bool:
@@ -61,7 +56,7 @@ class Reference:
     @property
     def size(self) -> float:
         """What a difference is a share of. A mean far from zero, as of heights, would hide any."""
-        return min(abs(self.figure.value), _DEVIATIONS * self.deviation)
+        return min(abs(self.figure.value), _DEVIATIONS * float(self.values.std()))
 
     def rejects(self, mean: float, tolerance: float = TOLERANCE) -> bool:
         figure = self.figure
@@ -72,10 +67,8 @@ class Reference:
 def interval_faults(figure: Figure, what: str = "The estimate") -> list[str]:
     if figure.holds(figure.value):
         return []
-    return [
-        f"{what}, {number(figure.value, 3)}, lies outside its own interval, "
-        f"{number(figure.lower, 3)} to {number(figure.upper, 3)}."
-    ]
+    limits = {"lower": figure.lower, "upper": figure.upper}
+    return [notice("outside_interval", what=what, value=figure.value, **limits)]
 
 
 def mean_faults(
@@ -89,42 +82,37 @@ def mean_faults(
     least, most = float(values.min()), float(values.max())
     rounding = 1e-9 * max(abs(least), abs(most))
     if not least - rounding <= mean <= most + rounding:
-        return [
-            f"{what}, {number(mean, 3)}, lies outside the samples, which run from "
-            f"{number(least, 3)} to {number(most, 3)}."
-        ]
+        return [notice("outside_samples", what=what, value=mean, lower=least, upper=most)]
     if reference is None or not reference.rejects(mean, tolerance):
         return []
     figure = reference.figure
-    return [
-        f"{what}, {number(mean, 3)}, is far from {reference.name}, {number(figure.value, 3)} "
-        f"({number(figure.lower, 3)} to {number(figure.upper, 3)})."
-    ]
+    other = {"other": figure.value, "lower": figure.lower, "upper": figure.upper}
+    return [notice("far_from", what=what, value=mean, name=reference.name, **other)]
 
 
-def map_faults(coverage: Coverage, grid: Grid, preview: np.ndarray) -> list[str]:
+def map_faults(sampling: Sampling, bounds: Bounds, grid: Grid, preview: np.ndarray) -> list[str]:
     """Of a map thinned to (rows, columns): far outside the data, off their level, or flat."""
     mapped = preview[~np.isnan(preview)].astype(float)
     if not len(mapped):
         return []
-    xy, cells = _surveyed_cells(coverage, grid, preview)
-    faults = _range_faults(coverage, mapped)
+    xy, cells = _surveyed_cells(sampling, grid, preview)
+    faults = _range_faults(sampling.values, bounds, mapped)
     if len(cells) and np.isfinite(cells).all():
-        faults += _level_faults(coverage, xy, cells) + _flatness_faults(coverage, xy, cells)
+        faults += _level_faults(sampling, xy, cells) + _flatness_faults(sampling, xy, cells)
     return faults
 
 
-def _level_faults(coverage: Coverage, xy: np.ndarray, cells: np.ndarray) -> list[str]:
-    reference = Reference.by_nearest_area(coverage, xy)
-    return mean_faults(float(cells.mean()), coverage.values, reference, MAPPED_MEAN)
+def _level_faults(sampling: Sampling, xy: np.ndarray, cells: np.ndarray) -> list[str]:
+    reference = Reference.by_nearest_area(sampling, xy)
+    return mean_faults(float(cells.mean()), sampling.values, reference, MAPPED_MEAN)
 
 
 def _surveyed_cells(
-    coverage: Coverage, grid: Grid, preview: np.ndarray
+    sampling: Sampling, grid: Grid, preview: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The places and values of the cells that lie among the samples."""
     xy, cells = mapped_cells(grid, preview)
-    surveyed = coverage.is_surveyed(xy, BETWEEN_LINES)
+    surveyed = sampling.is_among_samples(xy, BETWEEN_LINES)
     return xy[surveyed], cells[surveyed]
 
 
@@ -139,26 +127,23 @@ def mapped_cells(grid: Grid, preview: np.ndarray) -> tuple[np.ndarray, np.ndarra
     return xy, preview[row, column].astype(float)
 
 
-def _range_faults(coverage: Coverage, mapped: np.ndarray) -> list[str]:
-    values, bounds = coverage.values, coverage.bounds
+def _range_faults(values: np.ndarray, bounds: Bounds, mapped: np.ndarray) -> list[str]:
     margin, slack = _FAR_OUTSIDE * np.ptp(values), _FAR_PAST_BOUND * values.std()
     rounding = 1e-6 * np.abs(values).max()  # the map is in single precision
     lowest = max(values.min() - margin, bounds.lower - slack) - rounding
     highest = min(values.max() + margin, bounds.upper + slack) + rounding
     if lowest <= mapped.min() and mapped.max() <= highest:
         return []
-    return [
-        f"The map runs from {number(mapped.min(), 3)} to {number(mapped.max(), 3)}, far outside "
-        f"the samples, which run from {number(values.min(), 3)} to {number(values.max(), 3)}."
-    ]
+    sampled = {"lower": values.min(), "upper": values.max()}
+    return [notice("map_outside", least=mapped.min(), most=mapped.max(), **sampled)]
 
 
-def _flatness_faults(coverage: Coverage, xy: np.ndarray, cells: np.ndarray) -> list[str]:
+def _flatness_faults(sampling: Sampling, xy: np.ndarray, cells: np.ndarray) -> list[str]:
     """Regions whose lines plainly differ, by an analysis of variance, must differ on the map."""
-    region, pools = blocks_of(xy, _REGIONS), coverage.pools
-    nearest = coverage.nearest_pools(xy)
+    region, pools = blocks_of(xy, _REGIONS), sampling.pools
+    nearest = sampling.nearest_pools(xy)
     line_of_pool = np.empty(len(pools.survey), dtype=np.intp)
-    line_of_pool[pools.home] = coverage.lines.codes
+    line_of_pool[pools.home] = sampling.lines.codes
     piece = renumbered(region + 1j * line_of_pool[nearest])
     sampled, regions, pieces = pools.survey.measured()[nearest], region.max() + 1, piece.max() + 1
     if regions < 2 or pieces < 2 * regions:
@@ -173,4 +158,4 @@ def _flatness_faults(coverage: Coverage, xy: np.ndarray, cells: np.ndarray) -> l
     ratio = between * (pieces - regions) / max(within * (regions - 1), 1e-12 * between, 1e-300)
     if not is_flat or fdtrc(regions - 1, pieces - regions, ratio) > _PATTERN_LEVEL:
         return []
-    return ["The map is nearly flat, though the samples differ plainly from place to place."]
+    return [notice("map_flat")]

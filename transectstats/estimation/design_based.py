@@ -6,21 +6,19 @@ systematic ones.
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import cKDTree
 
-from ..records.lines import line_axes
-from .coverage import Coverage
-from .figures import Figure, joint_freedom
+from ..grouping import group_codes
+from ..sampling.arrangement import Arrangement
+from ..sampling.design import Sampling
+from ..sampling.strata import Stratum
+from .figures import Bounds, Figure, joint_freedom
 
-_PARALLEL = 0.8  # the mean cosine of twice the angle to the common direction
-_REGULAR = 0.6  # the interquartile range of the gaps, over their median; random lines have 1.6
-_MOST_CHAINED = 2000
+_SIGNIFICANT = 2.0  # standard errors
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,112 +33,137 @@ class Spread:
     def variance(self) -> float:
         return float(self.contrasts @ self.contrasts)
 
+    def times(self, factor: float) -> Spread:
+        return replace(self, contrasts=factor * self.contrasts)
+
+
+def joined(spreads: Sequence[Spread]) -> Spread:
+    """Of a sum of strata. A line that crosses several errs alike in all, so its contrasts add."""
+    keys = np.vstack([each.keys for each in spreads])
+    same = group_codes(*keys.T)
+    contrasts = np.bincount(same, np.concatenate([each.contrasts for each in spreads]))
+    freedom = joint_freedom([x.variance for x in spreads], [x.freedom for x in spreads])
+    keys = keys[np.unique(same, return_index=True)[1]]
+    return Spread(keys, contrasts, min(freedom, len(np.unique(keys)) - 1))
+
 
 class UnitMeans:
-    """The weight and the mean of each sampling unit, from weights of zero or more on the samples.
+    """The weight and the mean of each unit, from weights of zero or more on the samples ``rows``.
 
     With weights in proportion to effort, ``mean`` is the ratio estimator.
     """
 
     def __init__(
-        self, coverage: Coverage, weights: np.ndarray, values: np.ndarray | None = None
+        self,
+        sampling: Sampling,
+        rows: np.ndarray,
+        units: np.ndarray,
+        weights: np.ndarray,
+        values: np.ndarray | None = None,
     ) -> None:
-        self._coverage, used = coverage, np.flatnonzero(weights > 0)
-        values = coverage.values if values is None else values
-        self._xy, shares = coverage.survey.sites.xy[used], weights[used] / weights[used].sum()
-        self.codes, self._unit = np.unique(coverage.lines.codes[used], return_inverse=True)
-        self.weights = np.bincount(self._unit, shares)
-        self.means = np.bincount(self._unit, shares * values[used]) / self.weights
+        used = weights > 0
+        self._sampling, self._rows, self._units = sampling, rows[used], units[used]
+        values, shares = (
+            sampling.values if values is None else values,
+            weights[used] / weights.sum(),
+        )
+        self.codes, unit = np.unique(self._units, return_inverse=True)
+        self.weights = np.bincount(unit, shares)
+        self.means = np.bincount(unit, shares * values[self._rows]) / self.weights
         self.mean = float(self.weights @ self.means)
+
+    @classmethod
+    def of_lines(cls, sampling: Sampling, weights: np.ndarray) -> UnitMeans:
+        """From a weight for every sample."""
+        return cls(sampling, np.arange(len(weights)), sampling.lines.codes, weights)
 
     def __len__(self) -> int:
         return len(self.codes)
 
     @cached_property
-    def _arrangement(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The units' centres, their order across the ground, and the gaps in that order."""
-        centres, axes = line_axes(self._unit, self._xy)
-        lengths = np.bincount(self._unit) - 1
-        common = lengths @ (axes @ [1, 1j]) ** 2 / max(lengths.sum(), 1)
-        if abs(common) > _PARALLEL:
-            angle = np.angle(common) / 2
-            across = centres @ [-np.sin(angle), np.cos(angle)]
-            return centres, np.argsort(across), np.diff(np.sort(across))
-
-        def gaps(order: np.ndarray) -> np.ndarray:
-            return np.linalg.norm(np.diff(centres[order], axis=0), axis=1)
-
-        order = min(np.arange(len(self)), _chain(centres), key=lambda order: gaps(order).sum())
-        return centres, order, gaps(order)
+    def arrangement(self) -> Arrangement:
+        return self._sampling.arrangement(self._rows, self._units)
 
     @property
-    def is_systematic(self) -> bool:
-        """Whether these are lines at about equal spacing."""
-        if len(self) < 3 or self._coverage.lines.kind in ("samples", "blocks"):
-            return False
-        low, usual, high = np.quantile(self._arrangement[2], [0.25, 0.5, 0.75])
-        return bool(high - low < _REGULAR * usual and len(self._unit) > 2 * len(self))
+    def effective_freedom(self) -> float:
+        """Units of unequal weight count for fewer."""
+        return max(1 / float(self.weights @ self.weights) - 1, 1.0)
 
     def spread(self, kind: str) -> Spread:
-        """By a ``random`` or a ``systematic`` design, or from each unit's ``nearest`` neighbour."""
+        """By a ``random`` or a ``systematic`` design, or ``local`` for weights that follow area.
+
+        Such weights leave only the differences between neighbours.
+        """
         count, weights, means = len(self), self.weights, self.means
         first = second = np.arange(count)
         if kind == "random":
-            contrasts = np.sqrt(count / (count - 1)) * weights * (means - self.mean)
-        elif kind == "systematic":
-            order = self._arrangement[1]
+            contrasts = np.sqrt(count / max(count - 1, 1)) * weights * (means - self.mean)
+        elif kind == "systematic" or self.arrangement.is_systematic:
+            order = self.arrangement.across[0]
             first, second = np.sort([order[:-1], order[1:]], axis=0)
             harmonic = weights[first] * weights[second] / (weights[first] + weights[second])
             contrasts = np.sqrt(2 * count / (count - 1)) * harmonic * (means[first] - means[second])
         else:
-            centres = self._arrangement[0]
-            two = cKDTree(centres).query(centres, 2)[1]
-            second = np.where(two[:, 0] == first, two[:, 1], two[:, 0])
+            second = self.arrangement.neighbours()
             contrasts = weights * (means - means[second]) / np.sqrt(2)
-        return Spread(
-            np.column_stack([self.codes[first], self.codes[second]]), contrasts, count - 1
-        )
+        keys = np.column_stack([self.codes[first], self.codes[second]])
+        return Spread(keys, contrasts, self.effective_freedom if kind == "local" else count - 1)
 
-    def local_spread(self) -> Spread:
-        """For weights that follow the ground, which leave only differences between neighbours."""
-        spread = self.spread("systematic" if self.is_systematic else "nearest")
-        return replace(
-            spread, freedom=min(spread.freedom, max(1 / (self.weights**2).sum() - 1, 1.0))
-        )
-
-    def figure(self, spread: Spread) -> Figure:
-        coverage = self._coverage
-        figure = Figure.within(coverage.bounds, self.mean, spread.variance, spread.freedom)
-        if self.means.any() or coverage.bounds.lower != 0:
-            return figure
-        # Nothing was found here. By the rule of three, 3 units in k might hold what others do.
-        found = UnitMeans(coverage, coverage.effort).means
-        usual = found[found > 0].mean() if found.any() else 0.0
-        return replace(figure, upper=float(usual * min(3 / len(self), 1.0)))
+    def figure(self, kind: str, bounds: Bounds) -> Figure:
+        spread = self.spread(kind)
+        return Figure.within(bounds, self.mean, spread.variance, spread.freedom)
 
 
-def joined(spreads: Sequence[Spread], shares: Sequence[float]) -> tuple[float, float]:
-    """The variance and degrees of freedom of a weighted sum of strata.
+class DesignWeights:
+    """The weights that its design gives the samples of a stratum with two units or more.
 
-    A line that crosses several strata errs alike in all, so its contrasts add before squaring.
+    Attributes
+    ----------
+    ratio, kind : the textbook's estimate, by effort, and the name of its variance.
+    by_area : whether effort was uneven, so that ``weights`` go by nearest area instead.
     """
-    sums: dict[tuple[int, ...], float] = defaultdict(float)
-    for spread, share in zip(spreads, shares):
-        for key, contrast in zip(map(tuple, spread.keys.tolist()), spread.contrasts.tolist()):
-            sums[key] += share * contrast
-    parts = [share**2 * spread.variance for spread, share in zip(spreads, shares)]
-    freedom = joint_freedom(parts, [spread.freedom for spread in spreads])
-    units = len({code for key in sums for code in key})
-    return sum(contrast**2 for contrast in sums.values()), min(freedom, units - 1)
+
+    def __init__(self, sampling: Sampling, stratum: Stratum, variance: str = "auto") -> None:
+        self._sampling, self.stratum = sampling, stratum
+        self.coverage = coverage = sampling.coverage(stratum)
+        self.effort = effort = sampling.effort_weights(stratum)
+        self.kind = "systematic" if coverage.is_systematic else "random"
+        self.kind = self.kind if variance == "auto" else variance
+        self.ratio = UnitMeans(sampling, stratum.inside, stratum.units, effort)
+        nearest = sampling.nearest_area_weights(stratum.nodes, stratum)
+        is_spread = len(np.unique(stratum.units[nearest > 0])) > 1
+        self.by_area = is_spread and (coverage.has_extra_lines or self._favours(nearest))
+        self.weights = nearest if self.by_area else effort
+
+    def _favours(self, nearest: np.ndarray) -> bool:
+        """Whether the two weightings differ beyond chance, as they do if effort followed the stock.
+
+        This is DuMouchel and Duncan's (1983) test of survey weights, with errors between units.
+        """
+        unit = np.unique(self.stratum.units, return_inverse=True)[1]
+        residuals = self._sampling.values[self.stratum.inside] - self.ratio.mean
+        shifts = np.bincount(unit, (nearest - self.effort) * residuals)
+        # The test has no scale, and would fire on a shift far too small to matter.
+        least = self.ratio.spread(self.kind).variance ** 0.5 / _SIGNIFICANT
+        return bool(abs(shifts.sum()) > max(_SIGNIFICANT * np.linalg.norm(shifts), least))
+
+    @property
+    def is_uneven(self) -> bool:
+        """Whether the textbook's estimate is off by more than its own error."""
+        shift = self.means().mean - self.ratio.mean
+        return self.by_area and shift**2 > self.ratio.spread(self.kind).variance
+
+    def means(self, values: np.ndarray | None = None) -> UnitMeans:
+        stratum = self.stratum
+        return UnitMeans(self._sampling, stratum.inside, stratum.units, self.weights, values)
+
+    def spread(self, values: np.ndarray | None = None) -> Spread:
+        return self.means(values).spread("local" if self.by_area else self.kind)
 
 
-def _chain(centres: np.ndarray) -> np.ndarray:
-    """From the outermost point, always on to the nearest that is left."""
-    if len(centres) > _MOST_CHAINED:
-        return cKDTree(centres, leafsize=1).indices
-    order = [int(np.linalg.norm(centres - centres.mean(axis=0), axis=1).argmax())]
-    passed = np.zeros(len(centres))
-    while len(order) < len(centres):
-        passed[order[-1]] = np.inf
-        order.append(int((np.linalg.norm(centres - centres[order[-1]], axis=1) + passed).argmin()))
-    return np.array(order)
+def usual_catch(sampling: Sampling) -> float:
+    """The mean of the lines or hauls that found anything, over all the periods."""
+    found = np.concatenate(
+        [UnitMeans.of_lines(each, each.effort).means for each in sampling.periods.values()]
+    )
+    return float(found[found > 0].mean()) if (found > 0).any() else 0.0

@@ -13,45 +13,45 @@ from ..fitting.search import Problem, scout_peaks
 from ..fitting.specification import specify
 from ..model import Model
 from ..progress import Progress, portion, silent
-from ..records.pooling import Pools, pool_along_lines
+from ..sampling.design import Sampling
+from ..sampling.pools import Pools, is_worth_pooling, pooled, stretches_of
 from ..survey import Survey
 from ..transform import Transform
 from ..trend import Trend
-from .coverage import Coverage
 
-_POOLS_A_GAP = 6
-_FEWEST_IN_A_POOL, _FEWEST_POOLS = 2, 60
 _SEES_ACROSS = 2.0  # gaps between lines
 _SEES_FARTHER = 1.5
 _ALIKE, _CANDIDATES = 0.25, 16
 _STRONG_SKEW = 3.0
 
 
-def pools_for_map(coverage: Coverage, options: FitOptions, progress: Progress = silent) -> Pools:
+def pools_for_map(sampling: Sampling, options: FitOptions, progress: Progress = silent) -> Pools:
     """Pool dense samples if a model of them stops short of a wider pattern that is there.
 
     The likelihood of dense samples is all about the shortest distances, of which there are most.
     The wider pattern shows in neighbouring lines that are alike, or in a model of the pools.
     """
-    survey, gap = coverage.survey, coverage.lines.gap
+    survey, gap = sampling.survey, sampling.lines.gap
     if not gap > 0 or survey.sites.is_line or not survey.can_show_covariance:
         return Pools.none(survey)
-    pools = pool_along_lines(survey, coverage.lines, gap / _POOLS_A_GAP)
-    is_dense = _FEWEST_POOLS <= len(pools.survey) <= len(survey) / _FEWEST_IN_A_POOL
+    pools = sampling.pools
+    is_dense = pools.length and pools.follows_lines and is_worth_pooling(pools.home)
     if is_dense and pools.survey.can_show_covariance:
         reach = plain_fit(survey, options.trend, portion(progress, 0.0, 0.5)).practical_range
-        if reach < gap and _lines_are_alike(coverage):
+        if reach < gap and _lines_are_alike(sampling):
             return pools
         if reach < _SEES_ACROSS * gap:
-            pooled = plain_fit(pools.survey, options.trend, portion(progress, 0.5, 1.0))
-            if pooled.practical_range > _SEES_FARTHER * reach:
+            wider = plain_fit(pools.survey, options.trend, portion(progress, 0.5, 1.0))
+            if wider.practical_range > _SEES_FARTHER * reach:
                 return pools
     return Pools.none(survey)
 
 
-def _lines_are_alike(coverage: Coverage) -> bool:
+def _lines_are_alike(sampling: Sampling) -> bool:
     """By the rank correlation of each long stretch of line with the nearest of another line."""
-    stretches = pool_along_lines(coverage.survey, coverage.lines, coverage.lines.gap / 2).survey
+    survey, lines = sampling.survey, sampling.lines
+    home = stretches_of(survey.sites.xy, lines, lines.gap / 2)
+    stretches = pooled(survey, home, lines.gap / 2, lines.codes).survey
     xy, line = stretches.sites.xy, np.asarray(stretches.sites.transect)
     near = cKDTree(xy).query(xy, range(1, min(_CANDIDATES, len(xy)) + 1))[1]
     is_across = line[near] != line[:, None]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..records.lines import renumbered, unit_means
+from ..grouping import renumbered, unit_means
 from ..sites import neighbour_differences
 
 _SMOOTHED = 40  # samples

@@ -4,16 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from ..covariance import Covariance
 from ..fitting.search import FEWEST_SAMPLES
-from ..numerics.solver import ExactSolver
 from ..progress import Progress, silent
-from ..records.pooling import Pools
+from ..sampling.design import Sampling
+from ..sampling.pools import Pools
 from ..survey import Survey
 from ..trend import Trend
-from .coverage import Coverage
 from .large_scale import plain_fit
 
 # Of the variance of an exponential structure, this much is left in a mean over twice its scale.
@@ -22,27 +19,24 @@ _LEFT_IN_A_POOL = 0.568
 
 @dataclass(frozen=True)
 class Pilot:
-    """``mean`` weights each sample by the ground nearest to it; ``ess`` is for like ground.
+    """``mean`` weights each sample by the ground nearest to it.
 
     ``of_pools`` is the covariance of the stretches into which dense samples were averaged.
     """
 
     covariance: Covariance
     mean: float
-    ess: float
     of_pools: Covariance
 
 
 def pilot_of(survey: Survey, progress: Progress = silent) -> Pilot:
     survey.require_variation(FEWEST_SAMPLES)
-    coverage = Coverage(survey)
-    pools = coverage.pools
+    sampling = Sampling(survey)
+    pools = sampling.pools
     fitted = plain_fit(pools.survey, Trend(), progress)
     covariance = _of_samples(fitted, pools) if pools.length else fitted
-    information = ExactSolver(fitted, pools.survey.sites).solve(np.ones(len(pools.survey))).sum()
-    mean = coverage.nearest_area_weights(coverage.ground_of(None).nodes) @ coverage.values
-    ess = min(float(covariance.sill * information), len(survey))
-    return Pilot(covariance, float(mean), ess, fitted)
+    mean = sampling.nearest_area_weights(sampling.among_samples().nodes) @ sampling.values
+    return Pilot(covariance, float(mean), fitted)
 
 
 def _of_samples(of_pools: Covariance, pools: Pools) -> Covariance:

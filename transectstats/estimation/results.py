@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+import numpy as np
+
+from ..sampling.design import Sampling
 from .figures import Figure
 
 
 @dataclass(frozen=True)
 class AreaTotal:
-    """One area's estimate, on the scale of the values.
+    """One stratum's estimate, on the scale of the values.
 
     Attributes
     ----------
     area, plots : in square metres, and in the areas that one value refers to.
-    samples, units : how many samples, and how many lines or hauls, lie inside it.
-    unseen : the share of it that is far from every sample.
+    samples, units : how many samples, and how many lines, sites or hauls, lie inside it.
+    unseen : the share of it that is beyond the ends of the lines, or far from every sample.
     estimator : which gave ``mean``. Under ``design``, an area with under two units gets ``auto``.
     plain_mean, design : the samples' average and the design-based mean, where there are any.
     by_area : the mean with each sample weighted by the ground nearest to it.
@@ -38,6 +41,7 @@ class AreaTotal:
     is_uneven: bool
     ess: float | None
     faults: tuple[str, ...]
+    name: str = ""
 
     @property
     def total(self) -> Figure:
@@ -53,6 +57,7 @@ class AreaTotals:
     """``overall`` is for the areas together. ``has_unit`` is false with no ``sample_area``.
 
     ``model_warnings`` are those of ``warnings`` that concern the model of block kriging.
+    ``weights`` give the overall mean from the survey's values, except under block kriging.
     """
 
     areas: tuple[AreaTotal, ...]
@@ -61,6 +66,9 @@ class AreaTotals:
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     model_warnings: tuple[str, ...] = ()
+    sampling: Sampling | None = field(default=None, compare=False, repr=False)
+    weights: np.ndarray | None = field(default=None, compare=False, repr=False)
+    pooled_process_ess: float | None = field(default=None, repr=False)
 
     @property
     def passed(self) -> bool:
@@ -84,5 +92,6 @@ class AreaTotals:
             "DESIGN_TOTAL": design.value if design else None,
             "DESIGN_CV": design.cv if design else None,
             "AREA_ESS": whole.ess,
+            "UNIT_COUNT": whole.units,
             "CHECK_PASSED": self.passed,
         }

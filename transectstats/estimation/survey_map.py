@@ -10,20 +10,21 @@ import numpy as np
 from scipy.special import gammaincc, ndtr
 
 from ..choices import POOLINGS, SERIAL_AT_TARGET, require_choice
+from ..explore.normality import zero_warnings
 from ..fitting import FitOptions, fit
-from ..fitting.diagnosis import ABOUT_THE_PROCESS
-from ..fitting.suitability import value_warnings, was_fitted_to, zero_warnings
+from ..fitting.suitability import value_warnings, was_fitted_to
 from ..io.maps import Maps
 from ..kriging.areas import CovariatesAt
 from ..kriging.blend import mixture, rival_models
 from ..kriging.predictor import Kriging, Prediction
 from ..model import Model
+from ..notices import ABOUT_THE_PROCESS, without
 from ..progress import Progress, portion, silent, steps
-from ..records.pooling import Pools
+from ..sampling.design import BETWEEN_LINES, Sampling
+from ..sampling.pools import Pools
 from ..survey import Survey
 from ..wording import number
 from . import checks
-from .coverage import BETWEEN_LINES, Coverage
 from .figures import Bounds
 from .large_scale import pools_for_map, tamed_model
 from .local_scale import LocalMean, variance_factor
@@ -94,15 +95,16 @@ def map_survey(
     A model is used as it is, unless its form was left to these very samples and they need pooling.
     """
     options, given = options or MapOptions(), model or FitOptions()
-    coverage, pools = Coverage(survey, options.bounds), Pools.none(survey)
+    Bounds.of(survey, options.bounds)  # refused before the fit, not after it
+    sampling, pools = Sampling(survey), Pools.none(survey)
     fitting = _options_behind(given, survey) if isinstance(given, Model) else given
     if fitting and fitting.is_adaptive and options.pooling == options.serial_at_target == "auto":
-        pools = pools_for_map(coverage, fitting, portion(progress, 0.0, 0.15))
+        pools = pools_for_map(sampling, fitting, portion(progress, 0.0, 0.15))
     if isinstance(given, Model) and not pools.length:
         used = given
     else:
         used = fit(pools.survey, fitting, portion(progress, 0.15, 0.7))
-    return SurveyMap(coverage, pools, used, options, covariates_at, area, portion(progress, 0.7, 1))
+    return SurveyMap(sampling, pools, used, options, covariates_at, area, portion(progress, 0.7, 1))
 
 
 def _options_behind(model: Model, survey: Survey) -> FitOptions | None:
@@ -122,7 +124,7 @@ class SurveyMap:
 
     def __init__(
         self,
-        coverage: Coverage,
+        coverage: Sampling,
         pools: Pools,
         model: Model,
         options: MapOptions,
@@ -131,7 +133,8 @@ class SurveyMap:
         progress: Progress,
     ) -> None:
         self.survey, self.pools, self.model = coverage.survey, pools, model
-        self._coverage, self._options = coverage, options
+        self._sampling, self._options = coverage, options
+        self._natural = Bounds.of(self.survey, options.bounds)
         is_auto = options.serial_at_target == "auto"
         self._is_default = is_auto and model.is_adaptive
         rivals = rival_models(model) if is_auto else [(model, 1.0)]
@@ -151,9 +154,7 @@ class SurveyMap:
                 Kriging(rival, pools.survey, treatment, options.route, options.neighbours, step)
             )
             self._members[-1].release_solver()  # a gigabyte for each million samples
-        self._bounds = (
-            coverage.bounds if model.is_adaptive or options.bounds != "auto" else Bounds()
-        )
+        self._bounds = self._natural if model.is_adaptive or options.bounds != "auto" else Bounds()
         self._limits, self._level = self._bounds, (1.0, 0.0)
         self._factor: LocalMean | None = None
         self._scatter: LocalMean | None = None
@@ -163,21 +164,21 @@ class SurveyMap:
     def _hold_to_samples(
         self, covariates_at: CovariatesAt | None, area: Any, progress: Progress
     ) -> None:
-        coverage, pooled = self._coverage, self.pools.survey
-        xy, values = pooled.sites.xy, coverage.values
+        sampling, pooled = self._sampling, self.pools.survey
+        xy, values = pooled.sites.xy, sampling.values
         if self.model.trend.is_constant:
             margin = _OVERSHOOT * float(np.ptp(values))
             ends = (float(values.min()) - margin, float(values.max()) + margin)
             self._limits = Bounds(*map(self._bounds.hold, ends))
         if self.pools.length:
-            self._scatter = LocalMean(xy, self.pools.scatter, coverage.reach)
+            self._scatter = LocalMean(xy, self.pools.scatter, sampling.reach)
         if self.model.transform.kind == "none":
-            self._factor = variance_factor(xy, pooled.measured(), coverage.reach)
+            self._factor = variance_factor(xy, pooled.measured(), sampling.reach)
             if not self.model.trend.is_constant:  # which may rightly move the level
                 return
-        nodes = coverage.ground_of(area).nodes
-        near = coverage.reach * (BETWEEN_LINES if area is None else 1.0)
-        nodes = nodes[coverage.distances(nodes) <= near]
+        nodes = (sampling.among_samples() if area is None else sampling.stratum_of(area)).nodes
+        near = sampling.reach * (BETWEEN_LINES if area is None else 1.0)
+        nodes = nodes[sampling.distances(nodes) <= near]
         if not len(nodes):
             return
         mapped = self.predict(nodes, covariates_at(nodes) if covariates_at else None, progress).mean
@@ -191,7 +192,7 @@ class SurveyMap:
 
         A bound cuts off the troughs beside high peaks, and real logarithms are not normal.
         """
-        reference = checks.Reference.by_nearest_area(self._coverage, nodes)
+        reference = checks.Reference.by_nearest_area(self._sampling, nodes)
         if reference is None or not (reference.is_firm and reference.figure.standard_error):
             return 1.0, 0.0
         figure, is_transformed = reference.figure, self.model.transform.kind != "none"
@@ -223,15 +224,14 @@ class SurveyMap:
         if self._scatter:
             error = np.hypot(error, np.sqrt(self._scatter(places)))
         if self._is_default and is_transformed:
-            error = np.minimum(error, np.ptp(self._coverage.values))
+            error = np.minimum(error, np.ptp(self._sampling.values))
         mean = self._limits.clip(scale * self._limits.clip(normal.mean) + offset)
         return Mapped(mean, error, self._bounds, None if self.pools.length else normal)
 
     def faults(self, maps: Maps) -> tuple[str, ...]:
         """How a finished map fails its check against the samples, if it does."""
-        return tuple(
-            checks.map_faults(self._coverage, maps.grid, maps.previews["prediction"][:, :, 0])
-        )
+        preview = maps.previews["prediction"][:, :, 0]
+        return tuple(checks.map_faults(self._sampling, self._natural, maps.grid, preview))
 
     @property
     def remedy(self) -> str:
@@ -255,8 +255,8 @@ class SurveyMap:
         if self.pools.length:  # what is said of the values must be of the samples, not the pools
             of_pools = value_warnings(self.model, self.pools.survey)
             warnings = tuple(text for text in warnings if text not in of_pools)
-            warnings += tuple(zero_warnings(self._coverage.values))
-        return tuple(text for text in warnings if not text.startswith(ABOUT_THE_PROCESS))
+            warnings += tuple(zero_warnings(self._sampling.values))
+        return without(warnings, *ABOUT_THE_PROCESS)
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -1,31 +1,29 @@
-"""The mean and the total in each polygon, beside the design-based estimate that checks them."""
+"""The mean and the total in each stratum, beside the design-based estimate that checks them."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..choices import DESIGN_VARIANCES, TOTAL_ESTIMATORS, require_choice
-from ..errors import TransectaError
-from ..kriging.areas import CovariatesAt, Stock, area_means, area_warnings, require_areas
+from ..errors import Cancelled, TransectaError
+from ..fitting.search import FEWEST_SAMPLES
+from ..kriging.areas import CovariatesAt, area_means, area_warnings, require_areas
 from ..model import Model
+from ..notices import code_of, notice, without
 from ..progress import Progress, portion, silent, steps
+from ..sampling.design import Sampling
+from ..sampling.strata import Strata
 from ..survey import Survey
 from ..trend import Trend
-from ..wording import counted, number
-from . import checks
-from .coverage import Coverage
+from .design_based import usual_catch
 from .figures import Figure
+from .model_assisted import AssistingModel, can_model
 from .results import AreaTotal, AreaTotals
-from .strata import Stratum, stratified, stratum_of
-from .sums import StratumFigures
+from .stratified import Stratified
 
-_OVERLAP = 1e-3  # a smaller share of the area than this is a sliver between neighbours
-_SINGLE_LINE = (
-    "The samples lie on one straight line, where the ground's pattern and the observer's drift "
-    "cannot be told apart, and nothing shows how the ground changes across it. Survey more lines."
-)
+_NOTABLY_UNSEEN = 0.1
 _REMEDIES = {
     "kriging": "Leave the estimator on auto, which rests on the samples.",
     "design": "Leave the estimator on auto, or split the area into strata of even coverage.",
@@ -39,7 +37,7 @@ class TotalOptions:
 
     Attributes
     ----------
-    estimator : ``auto``, a weighted mean of the values as measured; ``design``, the ratio
+    estimator : ``auto``, the model-assisted estimator; ``design``, the ratio
         estimator; or ``kriging``, block kriging that trusts a model.
     design_variance : ``random`` (Jolly and Hampton), ``systematic`` (Fewster's O2), or ``auto``.
     bounds : one of ``choices.BOUNDS``. ``kriging`` ignores them.
@@ -60,14 +58,18 @@ class TotalOptions:
 
 def area_totals(
     survey: Survey,
-    areas: Sequence[Any],
+    areas: Sequence[Any] | Strata | None,
     sample_area: float | None = None,
     options: TotalOptions | None = None,
     model: Model | None = None,
     covariates_at: CovariatesAt | None = None,
     progress: Progress = silent,
+    names: Sequence[Any] | None = None,
 ) -> AreaTotals:
     """Means and totals over shapely polygons, in the survey's coordinates.
+
+    Each polygon is a stratum, or else all those that share one of the ``names``. With no
+    ``areas``, the total is for an outline around the samples.
 
     A total is the mean times the polygon's area over ``sample_area``, the square metres that one
     value, or one unit of effort, refers to. Only the estimator ``kriging`` takes a ``model``.
@@ -75,121 +77,118 @@ def area_totals(
     ``warnings``.
     """
     options = options or TotalOptions()
-    require_areas(areas, sample_area)
-    coverage = Coverage(survey, options.bounds)
-    strata, is_partition = _strata(coverage, areas, options, portion(progress, 0.0, 0.15))
-    notes, warnings = [coverage.lines.note], [_SINGLE_LINE] * survey.sites.is_line
+    if areas is not None and not isinstance(areas, Strata):
+        require_areas(list(areas), sample_area)
+        areas = Strata.of(areas, names)
+    sampling = Sampling(survey, areas)
+    if options.estimator == "auto":
+        survey.require_variation(FEWEST_SAMPLES)
+    found = totals_of(sampling, sample_area, options, model, covariates_at, progress)
+    return replace(found, warnings=(*[notice("no_area")] * (areas is None), *found.warnings))
+
+
+def totals_by_period(
+    sampling: Sampling,
+    sample_area: float | None,
+    options: TotalOptions,
+    covariates_at: CovariatesAt | None = None,
+    progress: Progress = silent,
+) -> tuple[dict[str, AreaTotals], dict[str, TransectaError]]:
+    """Each period stands alone. Gives the totals of some, and why the others have none."""
+    found, refused, usual = {}, {}, usual_catch(sampling)
+    for (label, own), step in steps(list(sampling.periods.items()), progress):
+        try:
+            if len(own.survey) < FEWEST_SAMPLES:
+                own.survey.require_variation(FEWEST_SAMPLES)
+            found[label] = totals_of(own, sample_area, options, None, covariates_at, step, usual)
+        except Cancelled:
+            raise
+        except TransectaError as error:
+            refused[label] = error
+    return found, refused
+
+
+def period_warnings(found: Mapping[str, AreaTotals]) -> list[str]:
+    """Each kind of warning once: for the last period that has it, with the names of the others."""
+    latest, periods = dict[str, str](), dict[str, list[str]]()
+    for label, totals in found.items():
+        for kind, warning in {code_of(each): each for each in totals.warnings}.items():
+            latest[kind] = warning
+            periods.setdefault(kind, []).append(label)
+    if len(found) == 1:
+        return list(next(iter(found.values())).warnings)
+    return [
+        notice(
+            "in_periods" if others else "in_period", last=last, notice=latest[kind], others=others
+        )
+        for kind, (*others, last) in periods.items()
+    ]
+
+
+def totals_of(
+    sampling: Sampling,
+    sample_area: float | None,
+    options: TotalOptions,
+    model: Model | None = None,
+    covariates_at: CovariatesAt | None = None,
+    progress: Progress = silent,
+    usual: float | None = None,
+) -> AreaTotals:
+    """The one way to a total. ``usual`` is a catch that other periods suggest, for one of zeros."""
+    shapes = sampling.areas.shapes
+    require_areas(shapes, sample_area)
+    progress(0.05)
+    strata = Stratified(sampling, options.bounds, options.design_variance, sample_area, usual)
+    notes = [sampling.unit_note, *filter(None, [strata.outside_note])]
     of_model: tuple[str, ...] = ()
-    estimating, names = portion(progress, 0.15, 1.0), [options.estimator] * len(strata)
+    weights = pooled_ess = None
     if options.estimator == "kriging":
         if model is None:
             raise TransectaError("The estimator 'kriging' needs a model. Fit one, or use auto.")
+        step = portion(progress, 0.1, 1.0)
         kriged = area_means(
-            survey, model, areas, sample_area, covariates_at, options.route, estimating
+            sampling.survey, model, shapes, sample_area, covariates_at, options.route, step
         )
-        stocks = [*kriged.stocks, kriged.overall][: len(strata)]
-        figures, unseen = list(map(_figure_of, stocks)), [stock.unseen for stock in stocks]
+        stocks = [*kriged.stocks, kriged.overall]
+        figures = [Figure(x.mean, x.mean_se, x.mean_lower, x.mean_upper) for x in stocks]
+        totals = strata.checked(figures, "kriging")
+        totals = [replace(each, unseen=stock.unseen) for each, stock in zip(totals, stocks)]
+        remote = [stock.unseen for stock in kriged.stocks]
         notes.append(kriged.route_note)
-        about_areas = area_warnings(sample_area, unseen[: len(areas)])
-        of_model = tuple(text for text in kriged.warnings if text not in about_areas)
+        of_model = without(kriged.warnings, "no_unit", "remote")
     else:
-        estimator = StratumFigures(coverage, options.trend, covariates_at, estimating)
-        if options.estimator == "auto":
-            figures = estimator.weighted(strata, is_partition)
-            notes += filter(None, [coverage.pools.note])
-        else:
-            figures = estimator.by_design(strata, is_partition)
-            names = ["design" if stratum.design else "auto" for stratum in strata]
-        unseen = [coverage.unseen(stratum.ground) for stratum in strata]
-
-    totals = [
-        _checked(coverage, *each, sample_area or 1.0)
-        for each in zip(strata, figures, names, unseen)
-    ]
-    warnings += [*of_model, *area_warnings(sample_area, unseen[: len(areas)])]
-    warnings += _warnings(totals[: len(areas)], totals[-1], options.estimator)
-    return AreaTotals(
-        tuple(totals[: len(areas)]),
-        totals[-1],
-        sample_area is not None,
-        tuple(notes),
-        tuple(warnings),
-        of_model,
-    )
+        assisting = None
+        is_assisted = options.estimator == "auto"
+        if (is_assisted or strata.thin) and can_model(sampling.survey):
+            step = portion(progress, 0.1, 0.8)
+            assisting = AssistingModel(sampling, options.trend, covariates_at, step)
+            pooled_ess = assisting.pooled_process_ess
+        figures, weights = strata.estimated(assisting, is_assisted)
+        totals = strata.checked(figures, options.estimator)
+        remote = [each.remote for each in strata.coverages]
+        if is_assisted:
+            notes += filter(None, [strata.by_area_note, sampling.pools.note])
+    *areas, overall = totals
+    warnings = [*sampling.questions, *of_model, *area_warnings(sample_area, remote)]
+    warnings += _unseen_warnings(strata) + _warnings(areas, overall, options.estimator)
+    if strata.thin and options.estimator != "kriging":
+        warnings.append(notice("borrowed", names=[each.name for each in strata.thin]))
+    found = tuple(areas), overall, sample_area is not None, tuple(notes), tuple(warnings), of_model
+    return AreaTotals(*found, sampling, weights, pooled_ess)
 
 
-def _strata(
-    coverage: Coverage, areas: Sequence[Any], options: TotalOptions, progress: Progress
-) -> tuple[list[Stratum], bool]:
-    """One for each area and, if there are several, one for all; and whether those just add up."""
-    from shapely.ops import unary_union  # the rest of the package works without shapely
-
-    shapes = [*areas, unary_union(areas)] if len(areas) > 1 else areas
-    strata = [
-        stratum_of(coverage, coverage.ground_of(shape), options.design_variance)
-        for shape, _ in steps(shapes, progress)
-    ]
-    is_partition = len(areas) > 1 and sum(a.area for a in areas) < (1 + _OVERLAP) * shapes[-1].area
-    if is_partition:
-        strata[-1] = stratified(coverage, strata[-1], strata[:-1])
-    return strata, is_partition
-
-
-def _figure_of(stock: Stock) -> Figure:
-    return Figure(stock.mean, stock.mean_se, stock.mean_lower, stock.mean_upper)
-
-
-def _checked(
-    coverage: Coverage,
-    stratum: Stratum,
-    mean: Figure,
-    estimator: str,
-    unseen: float,
-    sample_area: float,
-) -> AreaTotal:
-    ground, reference = stratum.ground, stratum.reference
-    # An interval that was drawn from the lines too, and holds their figure, answers for itself.
-    if reference and estimator != "kriging" and mean.holds(reference.figure.value):
-        reference = None
-    faults = checks.interval_faults(mean) + checks.mean_faults(
-        mean.value, coverage.values, reference
-    )
-    if estimator == "design" and stratum.is_uneven and not faults:
-        faults = ["The coverage is too uneven for the design-based estimate."]
-    return AreaTotal(
-        area=ground.area,
-        plots=ground.area / sample_area,
-        samples=len(ground.inside),
-        units=stratum.units,
-        unseen=unseen,
-        estimator=estimator,
-        mean=mean,
-        plain_mean=stratum.plain_mean,
-        design=stratum.design,
-        design_variance=stratum.variance_kind,
-        by_area=stratum.by_area.figure if stratum.by_area else None,
-        is_uneven=stratum.is_uneven,
-        ess=coverage.ess_of(ground, mean),
-        faults=tuple(faults),
-    )
+def _unseen_warnings(strata: Stratified) -> list[str]:
+    beyond = float(strata.shares @ [each.beyond_ends for each in strata.coverages])
+    return [notice("beyond_ends", share=beyond)] * (beyond > _NOTABLY_UNSEEN)
 
 
 def _warnings(areas: Sequence[AreaTotal], overall: AreaTotal, estimator: str) -> list[str]:
-    warnings = [f"{fault} {_REMEDIES[estimator]}" for fault in overall.faults]
+    remedy = _REMEDIES[estimator]
+    warnings: list[str] = [notice("failed", fault=each, remedy=remedy) for each in overall.faults]
     if len(areas) > 1 and (failed := sum(bool(each.faults) for each in areas)):
-        warnings.append(
-            f"The estimates of {counted(failed, 'polygon')} fail their check against the samples: "
-            f"see the field 'check'. {_REMEDIES[estimator]}"
-        )
+        warnings.append(notice("failed_strata", count=failed, remedy=remedy))
     if overall.is_uneven and overall.design and overall.by_area:
         warnings.append(
-            "The coverage is too uneven for the design-based estimate, so do not quote that. It "
-            f"gives a mean of {number(overall.design.value, 3)}, where weighting each sample by "
-            f"the ground nearest to it gives {number(overall.by_area.value, 3)}."
-        )
-    if estimator == "design" and (thin := sum(each.estimator != "design" for each in areas)):
-        warnings.append(
-            f"{thin} of the {len(areas)} polygon(s) hold fewer than two lines or hauls, too few "
-            "for a design-based error. They have the estimate of auto, as the field 'method' shows."
+            notice("uneven", design=overall.design.value, by_area=overall.by_area.value)
         )
     return warnings

@@ -5,36 +5,34 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from ..progress import Progress, portion, silent
+from ..progress import Progress, silent
+from ..sampling.design import Sampling
 from ..survey import Survey
-from .checks import Reference
-from .coverage import Coverage
 from .figures import Figure
-from .weighted_mean import WeightedMeans, can_weigh
+from .model_assisted import can_model
+from .results import AreaTotals
+from .totals import TotalOptions, totals_of
 
 
 @dataclass(frozen=True)
 class StockWorth:
-    """The area's mean as ``area_totals`` gives it, and the ESS of that mean."""
+    """A view of the ``totals`` that ``area_totals`` gives: their mean, and the ESS of that."""
 
-    mean: Figure
-    ess: float | None
+    totals: AreaTotals
     is_outlined: bool
-    reference: Reference
-    pooled_process_ess: float | None
+
+    @property
+    def mean(self) -> Figure:
+        return self.totals.overall.mean
+
+    @property
+    def ess(self) -> float | None:
+        return self.totals.overall.ess
 
 
 def stock_worth(survey: Survey, area: Any = None, progress: Progress = silent) -> StockWorth | None:
-    """For a shapely polygon, or else for the surveyed ground. None if the survey cannot say."""
-    if not can_weigh(survey):
+    """For shapely polygons, or else for the default outline. None if the survey cannot say."""
+    if not can_model(survey):
         return None
-    coverage = Coverage(survey)
-    progress(0.1)
-    ground = coverage.ground_of(area)
-    means = WeightedMeans(coverage, progress=portion(progress, 0.1, 0.9))
-    mean = means.over(ground, progress=portion(progress, 0.9, 1.0)).figure
-    reference = Reference(
-        mean, coverage.lines.count, "that of the surveyed ground", coverage.deviation
-    )
-    ess = coverage.ess_of(ground, mean)
-    return StockWorth(mean, ess, area is not None, reference, means.pooled_process_ess)
+    totals = totals_of(Sampling(survey, area), 1.0, TotalOptions(), progress=progress)
+    return StockWorth(totals, area is not None)

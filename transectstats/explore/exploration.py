@@ -9,13 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import TransectaError
-from ..fitting.suitability import zero_warnings
 from ..model import Model
 from ..progress import Progress, silent
 from ..survey import FEWEST_TO_EXPLORE, Survey
 from ..transform import Transform
 from ..trend import Trend, TrendBasis
-from .normality import Normality, normality
+from .normality import Normality, normality, zero_warnings
 from .serial import SerialCorrelation, serial_correlation
 from .variogram import BEARINGS, DEFAULT_CLASSES, Pairs, Variogram
 

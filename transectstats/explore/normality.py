@@ -7,6 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
+from ..notices import notice
+
+MANY_ZEROS = 0.4
 _MOST_QUANTILES = 5000  # the most for which Shapiro and Wilk's p is accurate
 
 
@@ -42,3 +45,8 @@ def normality(values: np.ndarray) -> Normality:
         float(np.corrcoef(quantiles, normal_scores(len(quantiles)))[0, 1]),
         float(shapiro(spread_quantiles(standard))[1]),
     )
+
+
+def zero_warnings(values: np.ndarray) -> list[str]:
+    zeros = float(np.mean(values == 0))
+    return [notice("many_zeros", share=zeros)] if zeros >= MANY_ZEROS and values.min() >= 0 else []

@@ -12,11 +12,11 @@ import numpy as np
 from scipy.linalg import blas
 
 from ..covariance.recipe import Recipe
-from ..covariance.triangles import InStrips, Packed, PackedSeparations, Triangle, runs_of
 from ..numerics.algebra import gram
 from ..numerics.dense import Cholesky
 from ..numerics.vecchia import Block
 from ..sites import Sites
+from .triangles import InStrips, Packed, PackedSeparations, Triangle, runs_of
 
 _LARGEST_PACKED = 1500
 _ENTRIES_A_BATCH = 220_000

@@ -9,9 +9,9 @@ from scipy.special import chdtrc
 
 from ..covariance import Covariance
 from ..covariance.parameters import LOGARITHMIC, from_vector, sill_gradient, to_vector
+from ..notices import notice
 from ..survey import Survey
 from ..trend import Trend
-from ..wording import number
 from .likelihood import Evaluation
 from .space import Space
 
@@ -21,8 +21,6 @@ _FAINT = 0.02
 _VAGUE = 3.0
 # Few pairs are farther apart than this share of the survey's size, too few to show a sill.
 _WIDEST_SEEN = 0.75
-# How the warnings open that concern the process mean and its ESS, and neither maps nor totals.
-ABOUT_THE_PROCESS = "The data cannot identify"
 
 
 def serial_p_value(gain: float, coefficients: int) -> float:
@@ -96,7 +94,8 @@ def unbounded_reach(
     covariance: Covariance, names: tuple[str, ...], survey: Survey, trend: Trend
 ) -> list[str]:
     """Warnings for estimated correlation that outlasts the survey, which leaves ESS unknown."""
-    sites, warnings = survey.sites, []
+    sites = survey.sites
+    warnings: list[str] = []
     longer_sill, reach = (
         covariance.partial_sill * (1 - covariance.nested_share),
         covariance.structure_ranges[1],
@@ -106,21 +105,11 @@ def unbounded_reach(
         remedy = "A linear trend or a covariate may take up the drift across the area."
         if trend.surface != "constant":
             remedy = "Only a wider survey would show them."
-        warnings.append(
-            f"{ABOUT_THE_PROCESS} the range: the fitted practical range, "
-            f"{number(reach, 3)} m, rivals the survey's size, "
-            f"{number(sites.diameter, 3)} m. The sill, the effective sample size and the error of "
-            f"the process mean are then not known. {remedy} Maps and totals of the surveyed "
-            "ground still hold."
-        )
+        warnings.append(notice("range_unknown", reach=reach, size=sites.diameter, remedy=remedy))
     if "ar1" in names and covariance.serial_variance > _FAINT * covariance.sill:
         span = np.ptp(covariance.clock(sites), keepdims=True)
         if not covariance.restart and covariance.serial_correlation(span)[0] > math.exp(-3):
-            warnings.append(
-                f"{ABOUT_THE_PROCESS} how long the serial correlation lasts: it outlasts the "
-                "survey, so the effective sample size is not known. Look for a drift in the "
-                "instrument or the observer."
-            )
+            warnings.append(notice("drift_unknown"))
     return warnings
 
 

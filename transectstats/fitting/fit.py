@@ -12,6 +12,7 @@ from ..covariance import Covariance
 from ..covariance.parameters import SPATIAL, is_serial
 from ..errors import TransectaError
 from ..model import Candidate, Coefficient, Estimate, Model, Sampled
+from ..notices import code_of
 from ..numerics.dense import NotPositiveDefinite
 from ..numerics.solver import fit_trend, leave_factor, make_solver
 from ..progress import Progress, portion, silent, steps
@@ -101,7 +102,8 @@ def fit(survey: Survey, options: FitOptions | None = None, progress: Progress = 
             *jitter,
         ),
     )
-    return replace(model, estimate=estimate)
+    codes = tuple(map(code_of, estimate.warnings))
+    return replace(model, estimate=replace(estimate, warning_codes=codes))
 
 
 _NOT_CONVERGED = (

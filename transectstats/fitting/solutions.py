@@ -8,6 +8,7 @@ from scipy.special import chdtrc
 
 from ..covariance import Covariance
 from ..covariance.parameters import is_arma
+from ..notices import notice
 from ..progress import Progress, portion
 from . import diagnosis
 from .climb import Peak, climb
@@ -139,13 +140,11 @@ def or_independence(
     variances = len({"partial_sill", "serial_variance"} & set(asked.names))
     if chdtrc(len(asked.names) - 1 - variances / 2, 2 * max(gain, 0.0)) < _LEVEL:
         return solution
-    warning = (
-        "There was no correlation found: a correlated model fits no better than chance would "
-        "allow, so the samples are treated as independent. That does not prove that they are. "
-        "Weak correlation, or any in a small survey, can go unseen and make errors too small: to "
-        "be safe, work with the lower limit of the effective sample size."
-    )
     spatial_only = solution.spatial_only and white.at.covariance
     return replace(
-        solution, space=space, peak=white, spatial_only=spatial_only, warnings=(warning,)
+        solution,
+        space=space,
+        peak=white,
+        spatial_only=spatial_only,
+        warnings=(notice("no_correlation"),),
     )

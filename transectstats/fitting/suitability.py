@@ -6,13 +6,13 @@ import hashlib
 
 import numpy as np
 
+from ..explore.normality import zero_warnings
 from ..model import Model
 from ..sites import Sites
 from ..survey import Survey
 from ..trend import TrendBasis
 from ..wording import number
 
-MANY_ZEROS = 0.4
 _OUTLYING = 7.0  # standard deviations of the other values
 _TOLERATED_MEAN_RATIO = 1.5
 _TOLERATED_VARIANCE_RATIO = 4.0
@@ -90,16 +90,6 @@ def value_warnings(model: Model, survey: Survey) -> list[str]:
                 "taken back from it are biased: use no transform."
             )
     return warnings
-
-
-def zero_warnings(values: np.ndarray) -> list[str]:
-    zeros = float(np.mean(values == 0))
-    if zeros < MANY_ZEROS or values.min() < 0:
-        return []
-    return [
-        f"{zeros:.0%} of the values are zeros. Totals hold, but a map's standard errors are only a "
-        "rough guide. To map the chance of a presence, use 'Fit a hurdle model'."
-    ]
 
 
 def _outlier_warnings(values: np.ndarray, transformed: np.ndarray) -> list[str]:

@@ -15,10 +15,10 @@ import numpy as np
 from scipy import special
 from scipy.spatial import cKDTree
 
-from ..estimation.coverage import Coverage
 from ..estimation.design_based import UnitMeans
 from ..progress import Progress, steps
-from ..records.lines import line_axes
+from ..sampling.design import Sampling
+from ..sampling.lines import line_axes
 from .densities import DensityDraws
 from .model import HurdleModel
 
@@ -109,8 +109,8 @@ def levels_of(model: HurdleModel, densities: DensityDraws, period: int) -> Level
     survey = fitted.survey(period)
     if len(survey) < _FEWEST_SAMPLES:
         return None
-    coverage = Coverage(survey, "nonnegative")
-    nodes, owner = _ground_beside(coverage, fitted.line is not None)
+    sampling = Sampling(survey)
+    nodes, owner = _ground_beside(sampling, fitted.line is not None)
     inside = densities.projector(nodes)[1]
     nodes, owner = nodes[inside], owner[inside]
     # A pool stands for as much line as it has samples, and a haul for the ground nearest to it.
@@ -118,7 +118,7 @@ def levels_of(model: HurdleModel, densities: DensityDraws, period: int) -> Level
     if fitted.line is not None:
         sizes = np.bincount(model.pools or np.arange(len(fitted)), model.data.efforts)
     weights = sizes[survey.rows][owner] / sizes[survey.rows][owner].sum()
-    units = UnitMeans(coverage, np.bincount(owner, weights, len(survey)))
+    units = UnitMeans.of_lines(sampling, np.bincount(owner, weights, len(survey)))
     if len(units) < _FEWEST_UNITS:
         return None
     columns = {n: np.array(fitted.covariates[n])[survey.rows][owner] for n in model.spec.covariates}
@@ -129,16 +129,16 @@ def levels_of(model: HurdleModel, densities: DensityDraws, period: int) -> Level
         found = densities.at(densities.projector(nodes[batch])[0], known, period)
         mean += weights[batch] @ found.surfaces["density"]
         draws += densities.unit * np.einsum("i,ij->j", weights[batch], found.draws)
-    spread = units.local_spread()
+    spread = units.spread("local")
     return Levels(units.mean, spread.variance, spread.freedom, float(mean), draws)
 
 
-def _ground_beside(coverage: Coverage, has_lines: bool) -> tuple[np.ndarray, np.ndarray]:
+def _ground_beside(sampling: Sampling, has_lines: bool) -> tuple[np.ndarray, np.ndarray]:
     """Places up to half a gap from each sample and nearest to its unit, with that sample.
 
     They lie across the lines, so that none is beyond a line's end, where the coast may be.
     """
-    xy, codes = coverage.survey.sites.xy, coverage.lines.codes
+    xy, codes = sampling.survey.sites.xy, sampling.lines.codes
     count = int(np.clip(_NODES // len(xy), _FEWEST_A_SAMPLE, _MOST_A_SAMPLE))
     owner, turn = np.repeat(np.arange(len(xy)), count), np.arange(len(xy) * count)
     share = (turn % count + (owner * _GOLDEN_ANGLE) % 1) / count
@@ -147,6 +147,6 @@ def _ground_beside(coverage: Coverage, has_lines: bool) -> tuple[np.ndarray, np.
     else:
         angle = turn * _GOLDEN_ANGLE
         offsets = np.sqrt(share)[:, None] / 2 * np.column_stack([np.cos(angle), np.sin(angle)])
-    nodes = xy[owner] + coverage.lines.gap * offsets
+    nodes = xy[owner] + sampling.lines.gap * offsets
     is_own = codes[cKDTree(xy).query(nodes)[1]] == codes[owner]
     return nodes[is_own], owner[is_own]

@@ -10,21 +10,30 @@ from typing import Any
 import numpy as np
 
 from ..errors import TransectaError
+from ..grouping import Classes, renumbered, unit_means
 from ..io.numbers import parse_numbers
-from ..records.factors import level_term, levels_in_use
-from ..records.intake import PERIOD, make_survey
-from ..records.lines import find_lines, renumbered, unit_means
-from ..records.periods import MOST_PERIODS, Periods, Timeline
+from ..records.periods import Periods, Timeline
+from ..sampling.intake import make_survey
+from ..sampling.lines import find_lines
 from ..sites import Sites
-from ..survey import Survey
+from ..survey import Survey, level_term
 from ..wording import number
 from .families import require_family
 from .spec import ABUNDANCE, FEWEST_PERIODS, OCCURRENCE, HurdleSpec
 
 FEWEST_SAMPLES, FEWEST_PRESENCES, MOST_SAMPLES = 10, 5, 200_000
 _FEWEST_SMOOTH_VALUES = 4
-# Keys of the two columns among the covariates, which word the warning for an empty cell.
-_TIME, _EFFORT = PERIOD, "effort field"
+_EFFORT = "effort field"  # its key among the covariates, which words the warning for an empty cell
+
+
+@dataclass(frozen=True)
+class Declared:
+    """The design as the user gave it: each sample's place in the order, and any codes."""
+
+    rank: tuple[int, ...]
+    is_ordered: bool
+    transect: tuple[int, ...] | None
+    site: tuple[int, ...] | None
 
 
 @dataclass(frozen=True)
@@ -38,7 +47,8 @@ class HurdleData:
     ``levels`` has the labels of those covariates that are factors, whose columns index them.
     ``line`` numbers the transects, found or given, of all periods; it is None for scattered
     samples. ``line_gap`` is the usual distance between them. ``sample_area`` is the ground that a
-    value, or a unit of effort, refers to, where that is known.
+    value, or a unit of effort, refers to, where that is known. ``declared`` is None in files of
+    formats 1 to 3.
     """
 
     name: str
@@ -56,6 +66,7 @@ class HurdleData:
     line: tuple[int, ...] | None = None
     line_gap: float = 0.0
     sample_area: float | None = None
+    declared: Declared | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         effort = self.values if self.effort is None else self.effort
@@ -88,6 +99,10 @@ class HurdleData:
             lines = set(self.line)
             sound &= len(self.line) == len(self) and lines == set(range(len(lines)))
             sound &= len(set(zip(self.line, self.period))) == len(lines)
+        if design := self.declared:
+            columns = filter(None, (design.rank, design.transect, design.site))
+            sound &= all(len(x) == len(self) and 0 <= min(x) <= max(x) < 1e9 for x in columns)
+            sound &= len(set(design.rank)) == len(self)
         if not (sound and 0 <= self.line_gap < 1e100):
             raise TransectaError("A sample has an unknown line, or an unknown level of a factor.")
 
@@ -193,6 +208,7 @@ def make_hurdle_data(
     order: Any = None,
     transect: Any = None,
     time_of_day: Any = None,
+    site: Any = None,
 ) -> HurdleData:
     """Check raw columns for a hurdle model.
 
@@ -205,15 +221,13 @@ def make_hurdle_data(
     covariates : further numeric columns by name.
     name : what ``values`` measures.
     factors : columns of classes by name, as text or whole numbers.
-    order, transect, time_of_day : as for ``make_survey``. With no transects, lines are found
+    order, transect, time_of_day, site : as for ``make_survey``. With no transects, lines are found
         from the samples' places and order.
 
     Rows with something missing, or with no effort, are dropped and counted in ``warnings``.
     """
     columns = dict(covariates or {})
     timeline = None if time is None else Timeline(time)
-    if timeline:
-        columns[_TIME] = timeline.times
     if effort is not None:
         columns[_EFFORT] = parse_numbers(effort, _EFFORT)
     survey = make_survey(
@@ -225,6 +239,8 @@ def make_hurdle_data(
         covariates=columns,
         name=name,
         factors=factors,
+        site=site,
+        period=timeline and timeline.classes(),
     )
     if survey.sites.xy.shape[1] != 2:
         raise TransectaError("A hurdle model needs two coordinates. Give an (n, 2) array.")
@@ -234,28 +250,29 @@ def make_hurdle_data(
         if idle.any():
             warnings.append(f"{idle.sum():,} empty sample(s) with zero effort were dropped.")
         survey = survey.take(np.flatnonzero(~idle))
-    line, gap = _lines(survey)
-    # One order for any order of the rows, so that they give the very same answer.
-    keys = [survey.measured(), *survey.covariates.values(), *survey.sites.xy.T]
-    sequence = np.lexsort(keys)
-    survey = survey.take(sequence)
-    periods, period = Periods(), np.zeros(len(survey), dtype=int)
+    periods, times = Periods(), np.zeros(len(survey))
     if timeline and survey.rows is not None and len(survey):
-        periods, period, doubts = timeline.periods(survey.rows)
+        periods, times, doubts = timeline.periods(survey.rows)
         warnings += doubts
+    line, gap = _lines(survey, times)
+    # One order for any order of the rows, so that they give the very same answer.
+    measured = [survey.covariates[key] for key in covariates or {}]
+    others = [column for key, column in survey.covariates.items() if key not in (covariates or {})]
+    sequence = np.lexsort([survey.measured(), *measured, times, *others, *survey.sites.xy.T])
+    survey = survey.take(sequence)
     kept = {key: tuple(column.tolist()) for key, column in survey.covariates.items()}
     levels = {}
     for key, labels in survey.levels.items():
         codes = np.argmax([survey.covariates[level_term(key, each)] for each in labels], axis=0)
-        codes, levels[key] = levels_in_use(codes, labels)
-        kept[key] = tuple(map(float, codes))
+        used = Classes(codes, labels).take(np.arange(len(codes)))
+        kept[key], levels[key] = tuple(map(float, used.codes)), used.labels
     x, y = survey.sites.xy.T.tolist()
     return HurdleData(
         name,
         periods,
         tuple(x),
         tuple(y),
-        tuple(period.tolist()),
+        tuple(times[sequence].astype(int).tolist()),
         tuple(survey.measured().tolist()),
         kept.get(_EFFORT),
         {key: kept[key] for key in (*(covariates or {}), *levels)},
@@ -263,14 +280,40 @@ def make_hurdle_data(
         levels=levels,
         line=None if line is None else tuple(line[sequence].tolist()),
         line_gap=gap,
+        declared=Declared(
+            tuple(survey.sites.rank.tolist()),
+            survey.ordered,
+            None if survey.sites.transect is None else tuple(survey.sites.transect.tolist()),
+            tuple(survey.site.codes.tolist()) if survey.site else None,
+        ),
     )
 
 
-def _lines(survey: Survey) -> tuple[np.ndarray | None, float]:
+def declared_survey(data: HurdleData) -> Survey:
+    """The samples of all the periods, as ``make_survey`` gave them to any other tool."""
+    by_line = np.lexsort([data.line or data.period, data.period])
+    design = data.declared or Declared(tuple(by_line.argsort()), False, data.line, None)
+    transect = None if design.transect is None else np.array(design.transect)
+    site = design.site and Classes(
+        np.array(design.site), tuple(map(str, range(max(design.site) + 1)))
+    )
+    survey = Survey(
+        Sites(data.xy, np.array(design.rank), transect),
+        np.array(data.values) / data.efforts,
+        data.name,
+        {name: np.array(x) for name, x in data.covariates.items() if name not in data.levels},
+        design.is_ordered,
+        effort=None if data.effort is None else data.efforts,
+        site=site or None,
+        period=Classes(np.array(data.period), data.periods.labels),
+    )
+    return survey.take(np.argsort(design.rank))
+
+
+def _lines(survey: Survey, times: np.ndarray) -> tuple[np.ndarray | None, float]:
     """A code for each line of each period, and their gap. None if most samples are scattered."""
-    times = survey.covariates.get(_TIME, np.zeros(len(survey)))
     codes, gaps = np.zeros(len(survey), dtype=np.int64), np.zeros(len(survey))
-    for time in np.unique(times)[: MOST_PERIODS + 1]:
+    for time in np.unique(times):
         rows = np.flatnonzero(times == time)
         own = np.arange(len(rows))
         if len(rows) >= FEWEST_SAMPLES:

@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..errors import TransectaError
-from ..estimation.checks import mapped_cells
+from ..estimation.results import AreaTotals
+from ..estimation.totals import TotalOptions, period_warnings, totals_by_period
 from ..grid import Grid
-from ..io.maps import Maps, RasterFile, write_maps
-from ..progress import Progress, portion, silent, steps
+from ..io.maps import Maps, RasterFile, Surfaces, write_maps
+from ..progress import Progress, portion, silent
+from ..sampling.design import Sampling, has_shapely
+from ..sampling.strata import Strata
+from ..trend import Trend
 from ..wording import counted, number
-from .mesh import Footprint
+from .data import declared_survey
 from .predict import Covariates, HurdlePredictor
-from .totals import Accounts, HurdleTotal, Predicted, Stock
+from .scaling import Scaling
+from .tally import Tally
+from .totals import HurdleTotal, Predicted, Stock, empty_stock, stocks_of
 
-_NOTABLE_SHARE = 0.1
 _WIDE_INTERVAL = 20
 _LARGE_CORRECTION = 2.0
 _REMEDY = "Take the total from 'Mean and total in areas'."
@@ -35,6 +40,7 @@ class HurdleMaps:
     whole : the totals with their draws, from which changes are worked out.
     polygons : the same for each polygon, if there were any.
     corrections : by period, the factor that held the model's level to the samples.
+    is_scaled : whether the totals are the survey's own estimates, to which the map was scaled.
     """
 
     maps: Maps
@@ -46,6 +52,7 @@ class HurdleMaps:
     whole: Stock | None = None
     polygons: tuple[Stock, ...] = ()
     corrections: tuple[float, ...] = ()
+    is_scaled: bool = False
 
     @property
     def passed(self) -> bool:
@@ -61,10 +68,13 @@ def map_hurdle(
     mask: Any = None,
     surveyed_only: bool = False,
     progress: Progress = silent,
-    areas: Sequence[Any] = (),
+    areas: Sequence[Any] | Strata = (),
     standardised: bool = False,
 ) -> HurdleMaps:
     """Write GeoTIFFs with a band for each period, and total the density.
+
+    Under the predictor's default estimator, the totals are those of ``area_totals``, and the map is
+    scaled to them in each polygon.
 
     Parameters
     ----------
@@ -77,41 +87,125 @@ def map_hurdle(
     standardised : whether a covariate is held at a value, so that the samples are no check.
     """
     require_sample_area(sample_area)
-    model, share = predictor.model, 0.8 if areas else 1.0
-    tally = _Tally(predictor, covariates, surveyed_only)
-    labels = model.data.periods.labels if len(model.data.periods) > 1 else [model.data.name]
-    files = {name: RasterFile(paths.get(name), labels) for name in predictor.surface_names}
-    drawing = portion(progress, 0.0, share)
-    maps = write_maps(tally.surfaces, files, grid, model.data.crs, mask, drawing)
-    parts: list[Predicted] = []
-    if areas:
+    model, survey = predictor.model, declared_survey(predictor.model.data)
+    data = model.data
+    # A chance of a presence is no amount for each unit of effort.
+    is_scaled = predictor.estimator == "auto" and not standardised
+    is_scaled &= len(data.parts) > 1 or data.effort is None
+    if is_scaled and surveyed_only and mask is None and not areas and has_shapely():
+        mask, surveyed_only = Sampling(survey).areas.whole, False
+    strata = _within(areas, mask) if areas else None
+    if is_scaled and strata is None and mask is not None and _is_on(grid, mask):
+        strata = Strata.of(mask)
+    tally, maps = Tally(predictor, covariates, surveyed_only), None
+    first = portion(progress, 0.0, 0.2 if strata else 0.45 if is_scaled else 0.95)
+    if strata:
         from .polygons import over_polygons  # the rest works without shapely
 
-        parts, predicted = over_polygons(
-            predictor, areas, covariates, mask, portion(progress, share, 1.0)
-        )
+        predicted = over_polygons(predictor, strata, covariates, first)
     else:
-        predicted = tally.predicted(maps, mask)
-    accounts = Accounts(model, sample_area, not standardised)
-    whole = accounts.stock(predicted)
-    polygons = [accounts.stock(each, True) for each, _ in steps(parts, portion(progress, 1, 1))]
-    if not whole.area:
+        maps = _write(tally.surfaces, predictor, {} if is_scaled else paths, grid, mask, first)
+        predicted = [tally.predicted(maps, mask)] * 2
+    if not predicted[-1].cells.area:
         raise TransectaError(
             "No part of the polygons has a value. Check that they overlap the survey, the mask "
             "and any covariates."
         )
-    corrections = tuple(anchor.factor for anchor in predictor.anchors)
+    kept = [place for place, each in enumerate(predicted) if each.cells.area]
+    sampling = Sampling(survey, _mapped_parts(strata, predicted, kept))
+    predicted, surveyed = [predicted[place] for place in kept], dict[str, AreaTotals]()
+    if is_scaled:
+        options = TotalOptions(trend=Trend(covariates=(*model.spec.linear, *model.spec.smooth)))
+        step = portion(progress, 0.45, 0.5)
+        surveyed = totals_by_period(sampling, sample_area, options, covariates, step)[0]
+    *stocks, whole = stocks_of(model, sampling, predicted, sample_area, surveyed, not standardised)
+    if maps is None or is_scaled:
+        tally = Tally(predictor, covariates, surveyed_only)
+        scaling = Scaling(predictor, sampling.areas, predicted, surveyed)
+        maps = _write(
+            scaling.of(tally.surfaces), predictor, paths, grid, mask, portion(progress, 0.5, 1)
+        )
+    by_place = dict(zip(kept, stocks))
+    polygons = [
+        by_place.get(k) or empty_stock(model) for k in range(len(strata or ()) * bool(areas))
+    ]
+    warnings = [
+        *tally.warnings(maps.cells, mask is not None, True, bool(surveyed)),
+        *period_warnings(surveyed),
+    ]
     return HurdleMaps(
         maps,
         whole.totals,
         whole.area,
         sample_area,
-        (*tally.warnings(maps.cells, mask is not None), *_doubts(predictor, whole, polygons)),
+        (*warnings, *_doubts(predictor, whole, polygons, bool(surveyed))),
         {each.period: each.faults for each in whole.totals if each.faults},
         whole,
         tuple(polygons),
-        corrections,
+        tuple(anchor.factor for anchor in predictor.anchors),
+        bool(surveyed),
     )
+
+
+def write_scaled_map(
+    predictor: HurdlePredictor,
+    grid: Grid,
+    paths: Mapping[str, Path | None],
+    strata: Strata,
+    surveyed: Mapping[str, AreaTotals],
+    covariates: Covariates | None,
+    progress: Progress,
+) -> tuple[Maps, tuple[str, ...]]:
+    """The map within some strata, for a caller who has their totals already; and its warnings."""
+    from .polygons import over_polygons
+
+    predicted = over_polygons(predictor, strata, covariates, portion(progress, 0.0, 0.2))
+    tally, step = Tally(predictor, covariates, False), portion(progress, 0.2, 1.0)
+    scaled = Scaling(predictor, strata, predicted, surveyed).of(tally.surfaces)
+    maps = _write(scaled, predictor, paths, grid, strata.whole, step)
+    return maps, tuple(tally.warnings(maps.cells, True, False, True))
+
+
+def _within(areas: Sequence[Any] | Strata, mask: Any) -> Strata:
+    strata = Strata.of(areas)
+    if mask is None or strata.whole.difference(mask).area < 1e-9 * strata.whole.area:
+        return strata
+    shapes = tuple(each.intersection(mask) for each in strata.shapes)
+    return replace(strata, shapes=shapes, whole=strata.whole.intersection(mask))
+
+
+def _is_on(grid: Grid, shape: Any) -> bool:
+    west, south, east, north = (np.reshape(shape.bounds, (2, 2)) - [grid.west, grid.north]).ravel()
+    room = np.array(
+        [-west, north, east - grid.columns * grid.cell_size, -south - grid.rows * grid.cell_size]
+    )
+    return bool((room <= grid.cell_size).all())
+
+
+def _mapped_parts(strata: Strata | None, predicted: list[Predicted], kept: list[int]) -> Strata:
+    """Each stratum, or else those of its cells that have a value."""
+    if strata is None:
+        return Strata.of(predicted[-1].cells)
+    *shapes, whole = (
+        shape if each.cells.area > (1 - 1e-9) * shape.area else each.cells
+        for shape, each in zip((*strata.shapes, strata.whole), predicted)
+    )
+    names = tuple(strata.names[place] for place in kept[:-1])
+    return Strata(tuple(shapes[place] for place in kept[:-1]), names, whole)
+
+
+def _write(
+    surfaces: Surfaces,
+    predictor: HurdlePredictor,
+    paths: Mapping[str, Path | None],
+    grid: Grid,
+    mask: Any,
+    progress: Progress,
+) -> Maps:
+    data = predictor.model.data
+    labels = data.periods.labels if len(data.periods) > 1 else [data.name]
+    files = {name: RasterFile(paths.get(name), labels) for name in predictor.surface_names}
+    return write_maps(surfaces, files, grid, data.crs, mask, progress)
 
 
 def require_sample_area(sample_area: float) -> None:
@@ -119,101 +213,16 @@ def require_sample_area(sample_area: float) -> None:
         raise TransectaError(f"The sample area is {sample_area:g}. Give an area above zero.")
 
 
-class _Tally:
-    """Predicts tile after tile, and keeps the sums and counts that the totals need."""
-
-    def __init__(
-        self, predictor: HurdlePredictor, covariates: Covariates | None, surveyed_only: bool
-    ) -> None:
-        data = predictor.model.data
-        self._predictor, self._covariates = predictor, covariates
-        self._surveyed_only = surveyed_only
-        self._footprint = Footprint(data.xy)
-        self._sampled = {
-            name: (min(data.covariates[name]), max(data.covariates[name]))
-            for name in predictor.model.spec.covariates
-            if name not in data.levels
-        }
-        self.sums = np.zeros((len(data.periods), predictor.draws))
-        self.means = np.zeros(len(data.periods))
-        self._unsurveyed = self._unknown = self._off_mesh = 0
-        self._novel_cells = dict.fromkeys(self._sampled, 0)
-        self._novel_density = dict.fromkeys(self._sampled, 0.0)
-
-    def surfaces(self, xy: np.ndarray, progress: Progress) -> Mapping[str, np.ndarray]:
-        columns = self._covariates(xy) if self._covariates else {}
-        surveyed = self._footprint.contains(xy)
-        wanted = surveyed | (not self._surveyed_only)
-        found = self._predictor.predict(np.where(wanted[:, None], xy, np.nan), columns, progress)
-        density = found.surfaces["density"]
-        mapped = np.isfinite(density[:, 0])
-        self.sums += found.sums
-        self.means += density[mapped].sum(axis=0)
-
-        known = np.isfinite(np.column_stack([xy, *columns.values()])).all(axis=1)
-        self._unknown += int(np.sum(wanted & ~known))
-        self._off_mesh += int(np.sum(wanted & known & ~mapped))
-        self._unsurveyed += int(np.sum(mapped & ~surveyed))
-        for name, (low, high) in self._sampled.items():
-            novel = mapped & ((columns[name] < low) | (columns[name] > high))
-            self._novel_cells[name] += int(novel.sum())
-            self._novel_density[name] += density[novel].sum()
-        return found.surfaces
-
-    def predicted(self, maps: Maps, mask: Any) -> Predicted:
-        grid = maps.grid
-
-        def holds(xy: np.ndarray) -> np.ndarray:
-            cells = (xy - [grid.west, grid.north]) / grid.cell_size * [1, -1]
-            inside = ((cells >= 0) & (cells <= [grid.columns, grid.rows])).all(axis=1)
-            columns = self._covariates(xy) if self._covariates else {}
-            inside &= np.isfinite(np.column_stack([xy, *columns.values()])).all(axis=1)
-            if mask is not None:
-                from ..geometry import covers
-
-                inside &= covers(mask, xy)
-            return inside
-
-        nodes, densities = mapped_cells(grid, maps.previews["density"])
-        means, draws = self.means / maps.cells, self.sums / maps.cells
-        return Predicted(maps.cells * grid.cell_size**2, means, draws, nodes, densities, holds)
-
-    def warnings(self, cells: int, masked: bool) -> Iterator[str]:
-        if self._off_mesh:
-            yield (
-                f"{self._off_mesh:,} cells lie too far from the samples for the model to reach. "
-                "They have no value, and the totals leave them out."
-            )
-        if self._unknown and masked:
-            yield (
-                f"{self._unknown:,} cells of the mask have no covariate value. The totals leave "
-                "them out: extend the covariates if they should count."
-            )
-        if self._unsurveyed > _NOTABLE_SHARE * cells:
-            remedy = "Give a mask of the habitat or of the survey area."
-            remedy = "Clip the area, unless that ground is like the rest." if masked else remedy
-            yield (
-                f"{self._unsurveyed / cells:.0%} of the mapped area was not surveyed, yet counts "
-                f"in the totals. {remedy}"
-            )
-        for name, (low, high) in self._sampled.items():
-            share = self._novel_density[name] / max(self.means.sum(), 1e-300)
-            if share > 0.01 or self._novel_cells[name] > _NOTABLE_SHARE * cells:
-                yield (
-                    f"In {self._novel_cells[name]:,} cells, with {share:.0%} of the total, "
-                    f"{name!r} lies outside the sampled {number(low)} to {number(high)}, so its "
-                    "effect there is a guess. Check the raster's units, or mask those cells."
-                )
-
-
-def _doubts(predictor: HurdlePredictor, whole: Stock, polygons: Sequence[Stock]) -> Iterator[str]:
+def _doubts(
+    predictor: HurdlePredictor, whole: Stock, polygons: Sequence[Stock], is_scaled: bool
+) -> Iterator[str]:
     totals, spec = whole.totals, predictor.model.spec
-    if not spec.tells_periods_apart and len(totals) > 1:
+    if not (spec.tells_periods_apart or is_scaled) and len(totals) > 1:
         yield (
             "The spatial structure has no time, so every period gets the same map and total. "
             "For the total of one period, fit it with free period levels, or another structure."
         )
-    vague = [each.period for each in totals if each.upper > _WIDE_INTERVAL * each.lower]
+    vague = [each.period for each in totals if each.upper > _WIDE_INTERVAL * each.lower > 0]
     if vague:
         yield (
             f"The data barely bound the total for: {', '.join(vague)}. Quote the interval, "
@@ -226,8 +235,12 @@ def _doubts(predictor: HurdlePredictor, whole: Stock, polygons: Sequence[Stock])
             "with the samples. The total now rests on them, but the map's peaks are doubtful. "
             "Try another family."
         )
+    if empty := sum(not stock.area for stock in polygons):
+        yield f"{counted(empty, 'polygon')} lie beyond the model, the mask or the covariates."
+    if is_scaled:
+        return
     remedy = _REMEDY if spec.has_levels or len(totals) == 1 else "Fit with free period levels."
-    remedy = remedy if predictor.estimator == "auto" else "Leave the estimator on auto."
+    remedy = remedy if predictor.estimator != "model" else "Leave the estimator on auto."
     for each in (each for each in totals if each.faults):
         yield f"{each.period + ': ' if len(totals) > 1 else ''}{each.faults[0]} {remedy}"
     failed = sum(any(each.faults for each in stock.totals) for stock in polygons)
@@ -236,5 +249,3 @@ def _doubts(predictor: HurdlePredictor, whole: Stock, polygons: Sequence[Stock])
             f"Totals of {counted(failed, 'polygon')} fail their check against the samples: see "
             f"the field 'check'. {_REMEDY}"
         )
-    if empty := sum(not stock.area for stock in polygons):
-        yield f"{counted(empty, 'polygon')} lie beyond the model, the mask or the covariates."

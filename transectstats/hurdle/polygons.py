@@ -2,55 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
-from shapely.ops import unary_union
 
 from ..geometry import covers, even_points
 from ..progress import Progress, steps
+from ..sampling.strata import Cells, Strata
 from .predict import Covariates, HurdlePredictor
 from .totals import Predicted
 
 _NODES, _FEWEST_NODES = 10_000, 200
-_OVERLAP = 1e-3  # a smaller share of the area than this is a sliver between neighbours
 
 
 def over_polygons(
-    predictor: HurdlePredictor,
-    areas: Sequence[Any],
-    covariates: Covariates | None,
-    mask: Any,
-    progress: Progress,
-) -> tuple[list[Predicted], Predicted]:
-    """For each polygon's part within any mask, and for them all, where overlaps count once."""
-    union = unary_union(areas)
-    adds_up = sum(area.area for area in areas) < (1 + _OVERLAP) * union.area
-    found = []
-    for area, step in steps([*areas] if adds_up else [*areas, union], progress):
-        shape = area if mask is None else area.intersection(mask)
-        wanted = max(_NODES * area.area / union.area, _FEWEST_NODES)
+    predictor: HurdlePredictor, strata: Strata, covariates: Covariates | None, progress: Progress
+) -> list[Predicted]:
+    """For each stratum and then for them all, where overlaps count once."""
+    whole, found = strata.whole, []
+    for shape, step in steps([*strata.shapes, *[whole] * (not strata.adds_up)], progress):
+        wanted = max(_NODES * shape.area / (whole.area or 1.0), _FEWEST_NODES)
         found.append(_over(predictor, shape, wanted, covariates, step))
-    if not adds_up:
-        return found[:-1], found[-1]
-    sizes = np.array([each.area for each in found])
+    if not strata.adds_up:
+        return found
+    sizes = np.array([each.cells.area for each in found])
     shares = sizes / (sizes.sum() or 1.0)
     # Small polygons have more than their share of points.
     random = np.random.default_rng(0)
     even = [
-        random.permutation(len(each.nodes))[: int(np.ceil(share * _NODES))]
+        random.permutation(len(each.cells.nodes))[: int(np.ceil(share * _NODES))]
         for each, share in zip(found, shares)
     ]
-    return found, Predicted(
-        float(sizes.sum()),
+    nodes = np.vstack([each.cells.nodes[rows] for each, rows in zip(found, even)])
+    summed = Predicted(
+        Cells(float(sizes.sum()), nodes, partial(covers, whole)),
         shares @ [each.means for each in found],
         np.einsum("i,ijk->jk", shares, [each.draws for each in found]),
-        np.vstack([each.nodes[rows] for each, rows in zip(found, even)]),
         np.vstack([each.densities[rows] for each, rows in zip(found, even)]),
-        partial(covers, union if mask is None else union.intersection(mask)),
     )
+    return [*found, summed]
 
 
 def _over(
@@ -68,11 +59,10 @@ def _over(
     densities = found.surfaces["density"]
     has_value = np.isfinite(densities[:, 0])
     count = max(int(has_value.sum()), 1)
+    area = shape.area * (float(has_value.sum()) / max(len(nodes), 1))
     return Predicted(
-        shape.area * float(has_value.sum()) / max(len(nodes), 1),
+        Cells(area, nodes[has_value], partial(covers, shape)),
         densities[has_value].sum(axis=0) / count,
         found.sums / count,
-        nodes[has_value],
         densities[has_value],
-        partial(covers, shape),
     )

@@ -50,8 +50,9 @@ class HurdlePrediction:
 class HurdlePredictor:
     """Draws from the posterior once, so that all its predictions share the same draws.
 
-    The ``estimator`` ``auto`` keeps densities within what was sampled, and holds each period's
-    level to its samples by one of ``anchors``. ``model`` is the posterior as it is.
+    The ``estimator`` ``hurdle`` keeps densities within what was sampled, and holds each period's
+    level to its samples by one of ``anchors``. So does ``auto``, under which ``map_hurdle`` goes on
+    to scale the map to the survey's own totals. ``model`` is the posterior as it is.
     """
 
     def __init__(
@@ -71,9 +72,9 @@ class HurdlePredictor:
             )
         self.model, self.draws, self.estimator = model, draws // 2 * 2, estimator
         parts = draw_parts(model, draws // 2, seed, portion(progress, 0.0, 0.85))
-        self._densities = DensityDraws(model, parts, restrained=estimator == "auto")
+        self._densities = DensityDraws(model, parts, restrained=estimator != "model")
         self.anchors = [Anchor()] * len(model.data.periods)
-        if estimator == "auto":
+        if estimator != "model":
             self.anchors = anchors(model, self._densities, portion(progress, 0.85, 1.0))
         random = np.random.default_rng([seed, 1])
         # Periods that share an anchor share its error too.

@@ -13,8 +13,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import TransectaError
-from ..records.lines import find_lines, renumbered, unit_means
-from ..records.pooling import stretches_of
+from ..grouping import renumbered, unit_means
+from ..sampling.lines import Lines, find_lines
+from ..sampling.pools import is_worth_pooling, poolings
 from ..sites import Sites
 from .conditioning import work_of
 from .data import HurdleData
@@ -26,9 +27,7 @@ _FEWEST_NODES, _USUAL_NODES, _MOST_NODES = 200, 400, 2500
 _NODES_BETWEEN_LINES, _NODES_BETWEEN_HAULS = 2.0, 1.5
 _FINE_GAPS = 2.0  # ground within so many gaps of the samples gets the fine mesh
 _MOST_WORK = 1.2e9  # of one factorisation; a fit takes some hundreds
-_SHORTEST_POOL = 0.25  # of a gap
-_FEWEST_POOLS, _FEWEST_POSITIVE = 40, 20
-_WORTH_POOLING = 4  # samples in a pool
+_FEWEST_POSITIVE = 20
 _BLURRED = 0.1  # of a covariate's variance
 
 
@@ -36,19 +35,24 @@ def choose_mesh(data: HurdleData, spec: HurdleSpec) -> Mesh:
     """Of ``spec.nodes``, or else somewhat finer than the sampling, as far as speed allows."""
     if spec.nodes is not None:
         return build_mesh(Footprint(data.xy), spec.nodes)
-    periods = len(data.periods) if spec.field_varies else 1
     gap = gap_for(data, spec)
     footprint = Footprint(data.xy, _FINE_GAPS * gap)
     spacing = gap / (_NODES_BETWEEN_LINES if data.line else _NODES_BETWEEN_HAULS)
     nodes = int(np.clip(nodes_for(footprint, spacing), _USUAL_NODES, _MOST_NODES))
     while True:
         mesh = build_mesh(footprint, nodes)
-        pools = choose_pools(data, spec, mesh)
-        samples = len(data) if pools is None else int(pools.max()) + 1
-        excess = work_of(mesh, samples, periods, spec.structure == "progressive") / _MOST_WORK
+        excess = excess_work(data, spec, mesh)
         if excess <= 1 or nodes == _FEWEST_NODES:
             return mesh
         nodes = max(int(0.95 * nodes / math.sqrt(excess)), _FEWEST_NODES)
+
+
+def excess_work(data: HurdleData, spec: HurdleSpec, mesh: Mesh) -> float:
+    """Above 1, a fit on this mesh is slow."""
+    pools = choose_pools(data, spec, mesh)
+    samples = len(data) if pools is None else int(pools.max()) + 1
+    periods = len(data.periods) if spec.field_varies else 1
+    return work_of(mesh, samples, periods, spec.structure == "progressive") / _MOST_WORK
 
 
 def gap_for(data: HurdleData, spec: HurdleSpec) -> float:
@@ -64,17 +68,15 @@ def choose_pools(data: HurdleData, spec: HurdleSpec, mesh: Mesh) -> np.ndarray |
     if spec.pooling == "none" or data.line is None or len(data.parts) == 1:
         return None
     present = np.array(data.values) > 0
-    length = max(mesh.spacing, _SHORTEST_POOL * data.line_gap)
-    while length > Sites.in_order(data.xy).spacing:
-        home = _alike(data, spec, stretches_of(data.xy, np.array(data.line), data.line_gap, length))
-        if len(data) < _WORTH_POOLING * (home.max() + 1):
+    lines = Lines(np.array(data.line), "transects", data.line_gap)
+    for stretches, _ in poolings(data.xy, lines, mesh.spacing):
+        home = _alike(data, spec, stretches)
+        if not is_worth_pooling(home):
             break
-        positive = len(np.unique(home[present]))
-        if home.max() >= _FEWEST_POOLS and positive >= min(_FEWEST_POSITIVE, present.sum() / 2):
+        if len(np.unique(home[present])) >= min(_FEWEST_POSITIVE, present.sum() / 2):
             with suppress(TransectaError):  # the pools may be too alike to fit
                 pooled(data, spec.family, home).require(spec)
                 return home
-        length /= 2
     return None
 
 
@@ -116,4 +118,5 @@ def pooled(data: HurdleData, family: str, home: np.ndarray) -> HurdleData:
             for name, column in data.covariates.items()
         },
         line=data.line and shared(data.line),
+        declared=None,
     )

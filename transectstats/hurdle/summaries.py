@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..records.factors import level_term
+from ..survey import level_term
 from .data import HurdleData
 from .effects import Rows
 from .hyper import Hyper

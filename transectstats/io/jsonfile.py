@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 from ..errors import TransectaError
 from .staging import write_text
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _MAKERS = {"covariance": "fit or definemodel", "hurdle": "hurdlefit or hurdlecompare"}
 _SCALARS = {"float": (int, float), "int": (int,), "str": (str,), "bool": (bool,)}
 
@@ -73,6 +73,8 @@ def _body(content: Any, kind: str) -> dict[str, Any]:
         _from_version_1(content)
     if version <= 2:
         _from_version_2(content, kind)
+    if version <= 3:
+        _from_version_3(content)
     return content
 
 
@@ -103,6 +105,22 @@ def _from_version_2(model: dict[str, Any], kind: str) -> None:
     _extend(model.get("spec"), factors=[], **unused)
     _extend(model.get("data"), levels={}, line=None, line_gap=0.0, sample_area=None)
     _extend(model, pools=None)
+
+
+def _from_version_3(model: dict[str, Any]) -> None:
+    """Version 3 kept no declared design, and its warnings had words but no codes."""
+    _extend(model.get("data"), declared=None)
+    estimate = model.get("estimate")
+    said = estimate.get("warnings") if isinstance(estimate, dict) else None
+    openings = {
+        "The data cannot identify the range": "range_unknown",
+        "The data cannot identify how long": "drift_unknown",
+    }
+    codes = [
+        next((code for words, code in openings.items() if str(text).startswith(words)), "")
+        for text in (said if isinstance(said, list) else ())
+    ]
+    _extend(estimate, warning_codes=codes)
 
 
 def _fault(entry: str, problem: str) -> TransectaError:

@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 
 from ..errors import TransectaError
 from ..model import Model
+from ..notices import notice
 from ..progress import Progress, portion, silent, steps
 from ..survey import Survey
 from .block import block_mean
@@ -99,19 +100,9 @@ def require_areas(areas: Sequence[Any], sample_area: float | None) -> None:
 
 
 def area_warnings(sample_area: float | None, unseen: Sequence[float]) -> tuple[str, ...]:
-    warnings = []
-    if sample_area is None:
-        warnings.append(
-            "The area of one sample was not given, so the total's unit is not known. The outputs "
-            "take the values as amounts per square metre: give the area that one value refers to."
-        )
-    if remote := sum(share > _MOSTLY_UNSEEN for share in unseen):
-        warnings.append(
-            f"{remote} of the {len(unseen)} polygon(s) lie largely beyond the range of every "
-            "sample. The estimate there is an extrapolation, and its error holds only if that "
-            "ground is like the surveyed ground. The field 'unseen' gives each polygon's share."
-        )
-    return tuple(warnings)
+    remote = sum(share > _MOSTLY_UNSEEN for share in unseen)
+    no_unit = [notice("no_unit")] * (sample_area is None)
+    return (*no_unit, *[notice("remote", count=remote, of=len(unseen))] * bool(remote))
 
 
 def with_covariates(

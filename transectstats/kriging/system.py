@@ -13,9 +13,9 @@ from ..covariance import Covariance
 from ..numerics.algebra import gram, matmul
 from ..numerics.dense import Cholesky
 from ..numerics.solver import TrendFit
-from ..numerics.threads import in_threads
 from ..progress import Progress, silent
 from ..sites import Sites
+from ..threads import in_threads
 
 _ENTRIES_AT_ONCE = 2_000_000
 _ENTRIES_IN_CACHE = 100_000

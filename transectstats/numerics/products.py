@@ -13,9 +13,9 @@ from ..covariance import Covariance
 from ..covariance.plc import strips
 from ..progress import Progress, silent
 from ..sites import Sites
+from ..threads import in_threads
 from .algebra import matmul
 from .fast_sums import KernelSums
-from .threads import in_threads
 
 Product = Callable[[np.ndarray], np.ndarray]  # of (n, columns) arrays
 

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..strays import reach_of, strays
 from .codes import is_nines
 
 _FEWEST_OTHERS = 4
 _MOST_CODES = 3
-_FAR = 4.0  # times the reach that holds nine points in ten
-VERY_FAR = 100.0
 
 
 def without_lost_fixes(xy: np.ndarray, in_degrees: bool) -> tuple[np.ndarray, list[str]]:
@@ -46,7 +45,7 @@ def _codes(xy: np.ndarray, in_degrees: bool) -> np.ndarray:
     others = xy[~is_suspect & ~is_lost]
     if len(others) < _FEWEST_OTHERS or not is_suspect.any():
         return is_lost
-    reach = _reach(np.vstack([others, xy[is_suspect]]), len(others), in_degrees)
+    reach = reach_of(np.vstack([others, xy[is_suspect]]), len(others), in_degrees)
     is_apart = reach[len(others) :] > 2 * np.quantile(reach[: len(others)], 0.99)
     if in_degrees and (others % 1).any():
         # No receiver gives whole degrees twice over, however wide the survey.
@@ -64,26 +63,7 @@ def _slips(xy: np.ndarray, in_degrees: bool) -> np.ndarray:
     if is_slip.any():
         home, far = xy[~is_slip], xy[is_slip]
         mended = [far * (-1, 1), far * (1, -1), -far, far[:, ::-1]]
-        reach = _reach(np.vstack([home, *mended]), len(home), in_degrees)
+        reach = reach_of(np.vstack([home, *mended]), len(home), in_degrees)
         nearest = reach[len(home) :].reshape(len(mended), -1).min(axis=0)
         is_slip[is_slip] = nearest <= 1.5 * reach[: len(home)].max()
     return is_slip
-
-
-def strays(xy: np.ndarray, in_degrees: bool = False, factor: float = _FAR) -> np.ndarray:
-    """Which of these finite points lie far from the rest. A distant group is no stray."""
-    reach = _reach(xy, len(xy), in_degrees)
-    usual = np.sort(reach)[int(0.9 * (len(xy) - 1))]
-    is_far = reach > factor * usual
-    is_few = factor >= VERY_FAR or is_far.sum() <= max(2, 0.02 * len(xy))
-    return is_far & bool(usual > 0 and is_few and len(xy) > _FEWEST_OTHERS)
-
-
-def _reach(xy: np.ndarray, core: int, in_degrees: bool) -> np.ndarray:
-    """Each point's distance from the middle of the first ``core`` of them."""
-    if in_degrees:
-        longitude, latitude = np.radians(xy).T
-        ring = np.cos(latitude)
-        xy = np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
-    with np.errstate(over="ignore"):
-        return np.linalg.norm(xy - np.median(xy[:core], axis=0), axis=1)

@@ -9,11 +9,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from ..grouping import renumbered
 from ..progress import Progress
 from .fix_series import runs_of, step_lengths
-from .lines import STRAIGHT_ON, corners_of, renumbered
+from .turns import STRAIGHT_ON, find_turns
 
-_PROBES, _MARKS, _CHUNK = 150, (20_000, 400_000), 4096
+_PROBES, _MARKS = 150, (20_000, 400_000)
 _DETOUR = 1.3  # by the track, over the straight line
 _PARALLEL = math.cos(math.radians(15))
 _SHORT = 0.25  # of the legs nearby
@@ -50,7 +51,7 @@ def transects_from_turns(
     gap = _line_gap(xy, is_joined, progress)
     ends = []
     for first, last in runs_of(is_joined):
-        corners = first + _turns(xy[first : last + 1], gap / 4, progress)
+        corners = first + find_turns(xy[first : last + 1], gap / 4, progress)
         ends.append(np.column_stack([corners[:-1], corners[1:]]))
     first, last = np.concatenate(ends).T
     legs = _Legs(first, last, xy[first], xy[last])
@@ -90,28 +91,6 @@ def _line_gap(xy: np.ndarray, is_joined: np.ndarray, progress: Progress) -> floa
         nearest = apart[is_other].min(initial=extent / 4)
         gaps += [nearest] * bool(nearest > least)
     return float(np.quantile(gaps or [extent / 40], 0.4))
-
-
-def _turns(xy: np.ndarray, tolerance: float, progress: Progress) -> np.ndarray:
-    """The ends of a run, and the vertices at which it turns by over 30 degrees."""
-    pieces = []
-    # To and fro over a field is the slowest case for one simplification of the whole.
-    for start in range(0, len(xy) - 1, _CHUNK):
-        progress(0.0)
-        pieces.append(start + corners_of(xy[start : start + _CHUNK + 1], tolerance / 4))
-    rough = np.unique(np.concatenate(pieces))
-    corners = rough[corners_of(xy[rough], tolerance)]
-    for _ in range(2):
-        moves = np.diff(xy[corners], axis=0)
-        headings = moves / np.maximum(np.linalg.norm(moves, axis=1), 1e-300)[:, None]
-        is_turn = (headings[1:] * headings[:-1]).sum(axis=1) < STRAIGHT_ON
-        corners = corners[np.concatenate([[True], is_turn, [True]])]
-        # Simplifying may cut a corner. The true one makes the longest way between its neighbours.
-        for place in range(1, len(corners) - 1):
-            before, after = corners[place - 1], corners[place + 1]
-            detour = np.linalg.norm(xy[before + 1 : after, None] - xy[[before, after]], axis=2)
-            corners[place] = before + 1 + detour.sum(axis=1).argmax()
-    return corners
 
 
 def _shifted(column: np.ndarray, by: int) -> np.ndarray:

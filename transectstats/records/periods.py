@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import TransectaError
+from ..grouping import Classes
 from ..io.numbers import is_missing
 from ..wording import number
 from .ordering import label_codes, order_keys
@@ -59,6 +60,11 @@ class Timeline:
         keys = order_keys(list(self._labels))
         self.times = keys.keys / _SECONDS_A_DAY if keys.is_time else keys.keys
         self._unit = "" if not keys.is_spaced else "day" if keys.is_time else "unit"
+
+    def classes(self) -> Classes:
+        """The different times, in order."""
+        _, first, codes = np.unique(self.times, return_index=True, return_inverse=True)
+        return Classes(np.where(np.isfinite(self.times), codes, -1), tuple(self._labels[first]))
 
     def periods(self, rows: np.ndarray) -> tuple[Periods, np.ndarray, list[str]]:
         """The periods that these rows fall in, the period of each, and any warning."""

@@ -11,7 +11,7 @@ from typing import Callable
 import numpy as np
 
 from ..errors import TransectaError
-from .fixes import strays
+from ..strays import strays
 
 NO_CRS_WARNING = (
     "The data have no CRS, so distances are in their own units rather than metres. "

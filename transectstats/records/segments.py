@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ..choices import MOST_POINTS
 from ..errors import TransectaError
 from ..wording import number
-from .intake import MOST_POINTS
 from .tracks import Track
 
 _SEGMENTS_A_TRANSECT = 10

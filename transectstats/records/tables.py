@@ -13,10 +13,12 @@ import numpy as np
 
 from ..choices import COMBINATIONS, require_choice
 from ..errors import TransectaError
+from ..grouping import group_codes
 from ..io.numbers import is_missing, parse_numbers
+from ..notices import SIGHTINGS_REMEDY
 from .codes import without_codes
 from .ordering import OrderKeys, label_codes
-from .traps import SIGHTINGS_REMEDY, group_codes, long_table_warnings
+from .traps import long_table_warnings
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,12 +9,11 @@ from typing import Any, Callable
 import numpy as np
 
 from ..errors import TransectaError
+from ..grouping import group_codes, renumbered
 from ..io.packed_times import SECONDS_A_DAY
 from ..progress import Progress, silent
 from ..wording import number
-from .lines import renumbered
 from .ordering import OrderKeys, label_codes
-from .traps import group_codes
 
 _GPS_ERROR, _SLACK = 5.0, 0.1  # metres, and a share of the length
 _FAR_PAST_THE_END = 3.0

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from ..errors import TransectaError
+from ..grouping import renumbered
 from ..io.numbers import is_missing
 from ..progress import Progress, silent
 from ..wording import percent
 from . import marks as effort_marks
 from .fix_series import by_vessel, gaps, steadied, step_lengths
 from .legs import transects_from_turns
-from .lines import renumbered
 from .moments import Moments
 from .ordering import label_codes
 

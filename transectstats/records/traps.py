@@ -2,28 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from unicodedata import normalize
+
 import numpy as np
 
-from .fixes import VERY_FAR, strays
+from ..grouping import group_codes
+from ..notices import SIGHTINGS_REMEDY, notice
+from ..strays import VERY_FAR, strays
 from .ordering import OrderKeys
 
 _MOST_ROWS = 0.8
-SIGHTINGS_REMEDY = (
-    "If each row is a sighting, the ground where nothing was seen is missing, and means and "
-    "totals are too high: add the sightings up along the track with 'Segments from a track' "
-    "(segments)."
-)
-
-
-def group_codes(*columns: np.ndarray) -> np.ndarray:
-    """A code from 0 for each distinct row of these finite columns, in ascending order."""
-    order = np.lexsort(columns[::-1])
-    changes = np.zeros(len(order), dtype=bool)
-    for column in columns:
-        changes[1:] |= column[order][1:] != column[order][:-1]
-    codes = np.empty(len(order), dtype=np.intp)
-    codes[order] = changes.cumsum()
-    return codes
 
 
 def long_table_warnings(xy: np.ndarray, order: OrderKeys | None) -> list[str]:
@@ -51,9 +40,20 @@ def sightings_warnings(values: np.ndarray, name: str) -> list[str]:
     """Counts with many ones would have zeros too."""
     ones = np.count_nonzero(values == 1)
     is_many = ones >= max(5, 0.05 * len(values)) or ones >= max(3, 0.25 * len(values))
-    if not is_many or values.min() < 1 or (values % 1).any():
+    # Larger values with hardly a two among them are measurements with a floor of 1.
+    is_floor = np.median(values) > 2 and 10 * np.count_nonzero(values == 2) < ones
+    if not is_many or is_floor or values.min() < 1 or (values % 1).any():
         return []
     return [f"{name!r} holds counts with {ones:,} ones and no zero. {SIGHTINGS_REMEDY}"]
+
+
+def spelling_warnings(sites: Sequence[str]) -> list[str]:
+    """A slip of the pen would make one sample a site, with a site's weight."""
+    spellings: dict[str, list[str]] = {}
+    for name in sites:
+        spellings.setdefault(normalize("NFKC", name).casefold().rstrip(". "), []).append(repr(name))
+    alike = [name for own in spellings.values() if len(own) > 1 for name in own]
+    return [notice("alike_sites", names=alike)] if alike else []
 
 
 def stray_warnings(xy: np.ndarray, rows: np.ndarray) -> list[str]:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..analysis.result import Analysis, Total
 from ..estimation.comparison.trend import periods_of
+from ..findings import Analysis, Total
 from ..records.periods import Periods
 from ..units import Unit
 from ..wording import number, percent, sample_count
@@ -25,6 +25,7 @@ _NUMBERS = (
     *("cv", "plain_mean", "des_total", "des_cv", "area_ess"),
 )
 TOTAL_COLUMNS = {"period": str, "unit": str, **dict.fromkeys(_NUMBERS, float), "check": str}
+TOTAL_COLUMNS.update(units=int, unseen=float)
 _MOST_POLYGON_ROWS = 200
 
 
@@ -36,11 +37,12 @@ def total_cells(total: Total, unit: Unit) -> tuple[object, ...]:
         *(each * plots if unit.area else None for each in of_mean),
         *(mean.cv, total.plain_mean, design.value * plots if design and unit.area else None),
         *(design.cv if design else None, total.ess, "failed" if total.faults else "passed"),
+        *(total.units, total.unseen),
     )
 
 
 def analysis_report(result: Analysis, labels: Sequence[str], warnings: Iterable[str] = ()) -> str:
-    """``labels`` name the polygons."""
+    """``labels`` name the strata."""
     unit, what = result.unit, "Total" if result.unit.area else "Mean"
     report = Report(f"Analysis of {unit.of(result.name)}", answer_of(result), warnings)
     for finding in findings_of(result):
@@ -56,7 +58,7 @@ def analysis_report(result: Analysis, labels: Sequence[str], warnings: Iterable[
             for label, totals in zip(labels, result.polygons)
             for each in totals
         ]
-        report.table(["Polygon", "Survey", *header], rows[:_MOST_POLYGON_ROWS])
+        report.table(["Stratum", "Survey", *header], rows[:_MOST_POLYGON_ROWS])
     report.heading("Map")
     draw = partial(
         draw_panels,

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
-from ..analysis.result import Analysis, Total
-from ..estimation.figures import Figure
+from ..errors import TransectaError
+from ..estimation import AreaTotals, Figure, SurveyMap
+from ..findings import Analysis, Total
+from ..hurdle import HurdleModel
+from ..records.periods import Periods
 from ..units import Unit
 from ..wording import area_words, as_precise_as, headline, number, percent, sample_count
+from .areas import METHODS
+from .hurdle_words import choices_made
 
 
 def total_sentence(total: Total, name: str, unit: Unit, is_drawn: bool, is_dated: bool) -> str:
@@ -31,9 +36,68 @@ def answer_of(result: Analysis) -> str:
 
 
 def findings_of(result: Analysis) -> list[str]:
-    """The check, the worth, the verdict on the map, any change, and the route."""
-    found = (_check(result), _worth(result), result.verdict, result.change, result.reason)
+    """The worth, the design, the check, the verdict on the map, any change, and the route."""
+    design = result.design and f"The design: {result.design}."
+    found = (_worth(result), design, _check(result), result.verdict, result.change, result.reason)
     return [each for each in found if each]
+
+
+def route_reason(
+    zeros: float | None,
+    refusal: TransectaError | None,
+    route: str,
+    estimator: str,
+    surveys: int,
+    mapped: Periods,
+    is_pooled: bool,
+) -> str:
+    """``zeros`` is their share, or None among negative values. A hurdle model gave the refusal."""
+    opening = "Some values are negative" if zeros is None else "Zeros are few"
+    opening = f"{zeros:.0%} of the values are zeros" if zeros and zeros > 0.1 else opening
+    if estimator == "hurdle":
+        said = ["As asked, a hurdle model gives the map and its own totals."]
+    elif route == "hurdle":
+        said = [f"{opening}, so a hurdle model draws the map, scaled to the survey's estimate."]
+    elif refusal:
+        said = [f"{opening}, but the map is kriged, as a hurdle model could not be used: {refusal}"]
+    else:
+        said = [f"{opening}, so the map is kriged."]
+    if surveys > 1 and estimator != "hurdle":
+        said.append(f"Each of the {surveys} surveys has its own total.")
+    if surveys > len(mapped):
+        said.append(f"The map is of {mapped.labels[-1]}.")
+    return " ".join(said + ["The logging is dense, so it was pooled along the lines."] * is_pooled)
+
+
+def total_methods(last: AreaTotals, estimator: str) -> tuple[str, ...]:
+    return () if estimator == "hurdle" else (METHODS[estimator], *last.notes)
+
+
+def kriging_methods(surface: SurveyMap) -> tuple[str, ...]:
+    covariates = " and ".join(surface.model.trend.covariates)
+    return (
+        "The map was the average of candidate kriging models fitted by maximum likelihood, of "
+        f"which the best was: {surface.model.covariance.form}.",
+        *[f"The mean depended linearly on {covariates}."] * bool(covariates),
+    )
+
+
+def hurdle_methods(model: HurdleModel, is_own: bool) -> tuple[str, ...]:
+    over_time = {
+        "progressive": ", each survey's growing out of the last",
+        "opportunistic": ", one for each survey",
+    }.get(model.spec.structure, "")
+    covariates = " and ".join(model.data.covariates)
+    return (
+        "Occurrence and abundance were modelled after Paradinas et al. (2017), with Matérn fields "
+        f"on a mesh (Lindgren, Rue and Lindström 2011){over_time}"
+        f"{f', and effects of {covariates}' * bool(covariates)}, and fitted by nested Laplace "
+        "approximations (Rue, Martino and Chopin 2009).",
+        choices_made(model),
+        "Means and their 95% credible intervals came from posterior draws, held to the samples."
+        if is_own
+        else "The map was scaled in each stratum to the survey's estimate.",
+    )
 
 
 def methods_paragraph(result: Analysis) -> str:
@@ -63,27 +127,36 @@ def _with_limits(figure: Figure) -> str:
 
 def _check(result: Analysis) -> str:
     last, unit = result.totals[-1], result.unit
+    plain = number(last.plain_mean or 0, 3)
     if last.design is None:
         return "The area holds too few lines or hauls for a design-based check."
+    if result.estimator == "design" and not last.is_uneven:
+        return f"This is the design-based estimate. The samples' plain mean is {plain}."
     design = last.design.times(last.plots(unit)) if unit.area else last.design
     agrees = last.design.holds(last.mean.value) or last.mean.holds(last.design.value)
     verdict = "which agrees" if agrees else "which differs"
     if last.is_uneven:
         verdict = "but coverage is too uneven to quote that"
-    plain = f" The samples' plain mean is {number(last.plain_mean or 0, 3)}."
     return (
         f"The design-based {'total' if unit.area else 'mean'} is "
         f"{as_precise_as(design.value, design.standard_error)} (CV {percent(design.cv)}), "
-        f"{verdict}.{plain}"
+        f"{verdict}. The samples' plain mean is {plain}."
     )
 
 
 def _worth(result: Analysis) -> str:
-    ess, samples = result.totals[-1].ess, f"The {result.samples:,} samples"
-    if ess is None:
-        return ""
-    here = f"{sample_count(ess)} random ones for this area's mean"
-    if result.ess is None:
-        return f"{samples} are worth {here}."
-    elsewhere = f"about {sample_count(result.ess)} for like ground elsewhere"
-    return f"{samples} are worth {here}, and {elsewhere}."
+    said, interval = [], result.ess_interval
+    if result.ess is not None:
+        size = sample_count(result.ess)
+        if interval:
+            size += (
+                f" (95% interval {sample_count(interval.lower)} to {sample_count(interval.upper)})"
+            )
+        said.append(f"The {result.samples:,} samples have an effective sample size of {size}.")
+        if not result.is_identified:
+            said.append(
+                "That is only a guess, as their correlation reaches across the whole survey."
+            )
+    if ess := result.totals[-1].ess:
+        said.append(f"For this area's mean, they are worth {sample_count(ess)} random samples.")
+    return " ".join(said)

@@ -13,20 +13,22 @@ from ..survey import Survey
 from ..wording import as_precise_as, counted, headline, number, percent, sample_count
 from .model import add_model
 from .page import BLUE, GREY, ORANGE, Report, literal
+from .sampling import design_line
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Drawing
 
 _MOST_BARS = 30
-_METHODS = {
+METHODS = {
     "auto": (
-        "The estimate is a weighted mean of the values as they were measured, with weights that "
-        "follow the ground that each sample stands for. Its error joins the differences between "
-        "neighbouring lines to what rival models expect, drift of the observer included."
+        "Each stratum's mean was the design-based mean of its own samples, corrected by kriging "
+        "(the difference estimator of Särndal, Swensson and Wretman 1992). Its variance came from "
+        "the differences between the sampling units. For evenly spaced lines, that was averaged "
+        "with the variance under a model that allows for drift (Acosta, Osorio and Vallejos 2016)."
     ),
     "design": (
-        "The estimate is the ratio of the values to the effort in each polygon, and its error "
-        "comes from the differences between the sampling units. It assumes even coverage."
+        "Each stratum's mean was the ratio of its values to its effort, and its variance came from "
+        "the differences between the sampling units."
     ),
     "kriging": (
         "The estimate is by block kriging. It takes the model below as true, and the serial part "
@@ -86,19 +88,21 @@ def area_report(
     report = Report(
         f"Mean and total of {survey.name}", area_sentence(result, survey.name), warnings
     )
+    if result.sampling:
+        report.paragraph(f"The design: {design_line(result.sampling)}.")
     report.heading("Beside the samples")
     _add_estimators(report, result, kriged and kriged[1])
     worth = ""
     if whole.ess is not None:
         worth = f"For this mean, the survey is worth {sample_count(whole.ess)} independent samples."
     report.paragraph(
-        " ".join([_METHODS[whole.estimator], *result.notes, worth])
+        " ".join([METHODS[whole.estimator], *result.notes, worth])
         + " No error covers what the survey missed or miscounted."
     )
     if len(named) > 1:
         _add_polygons(report, named, result.has_unit)
     if len(named) <= _MOST_BARS:
-        caption = "Each polygon's mean with its 95% interval, over the design-based one."
+        caption = "Each stratum's mean with its 95% interval, over the design-based one."
         report.figure(partial(_draw, named, survey.name), caption, (8.0, 1.6 + 0.35 * len(named)))
     if kriged:
         add_model(report, kriged[0], survey, progress)
@@ -130,7 +134,7 @@ def _add_estimators(report: Report, result: AreaTotals, kriged: AreaTotals | Non
 
 
 def _add_polygons(report: Report, named: list[tuple[str, AreaTotal]], has_unit: bool) -> None:
-    report.heading("Each polygon")
+    report.heading("Each stratum")
     of_what = "Total" if has_unit else "Mean"
     rows = []
     for label, each in named:
@@ -146,23 +150,25 @@ def _add_polygons(report: Report, named: list[tuple[str, AreaTotal]], has_unit: 
             ]
         )
     report.table(
-        ["Polygon", "Area (ha)", of_what, "Lower limit", "Upper limit", "CV (%)", "Check"], rows
+        ["Stratum", "Area (ha)", of_what, "Lower limit", "Upper limit", "CV (%)", "Check"], rows
     )
-    header = ["Polygon", "Samples", "Lines or hauls", "Mean", "Plain mean", "Design-based mean"]
+    header = ["Stratum", "Samples", "Units", "Mean", "Plain mean", "Design-based mean"]
     report.table(
-        [*header, "Its CV (%)", "Coverage"], [[label, *_beside(each)] for label, each in named]
+        [*header, "Its CV (%)", "Coverage", "Unseen (%)"],
+        [[label, *_beside(each)] for label, each in named],
     )
 
 
 def _beside(area: AreaTotal) -> list[object]:
     cells: list[object] = [area.samples, area.units, area.mean.value, area.plain_mean]
     if area.design is None:
-        return [*cells, None, None, "too thin"]
+        return [*cells, None, None, "too thin", round(100 * area.unseen)]
     return [
         *cells,
         area.design.value,
         _in_percent(area.design.cv),
         "uneven" if area.is_uneven else "even",
+        round(100 * area.unseen),
     ]
 
 

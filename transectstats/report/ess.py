@@ -14,7 +14,8 @@ from .page import Report
 
 _INTERVALS = {
     "profile": (
-        "The interval is by profile likelihood: it spans every model that the data do not reject."
+        "The interval is by profile likelihood: it spans the parameters that the data do not "
+        "reject."
     ),
     "bootstrap": "The interval comes from refitting surveys simulated from the model.",
     "block": (
@@ -60,11 +61,11 @@ def _add_mean(report: Report, result: Assessment, model: Model, survey: Survey) 
     ]
     if model.covariance.serial_variance:
         rows.append(("Without the serial part", result.without_serial, None, None))
-    label = (
-        "With all the correlation" if result.identified else "With all the correlation (a guess)"
-    )
-    rows.append((label, result.ess, result.mean, result.mean_se))
-    if result.interval:
+    if result.identified:
+        rows.append(("With all the correlation", result.ess, result.mean, result.mean_se))
+    else:
+        rows.append(("With all the correlation (a guess)", result.ess, None, None))
+    if result.interval and result.identified:
         lower = result.interval.lower
         rows.append(
             (
@@ -82,7 +83,7 @@ def _add_mean(report: Report, result: Assessment, model: Model, survey: Survey) 
             " mean of the process that the survey sampled; the tool 'Mean and total in areas' gives"
             " the stock inside an outline."
         )
-    if result.original_mean is not None and result.original_mean_se is not None:
+    if result.identified and result.original_mean and result.original_mean_se is not None:
         report.paragraph(
             f"On the original scale the mean of {survey.name} is {number(result.original_mean)}, "
             f"with a standard error of {number(result.original_mean_se, 2)}."
@@ -91,10 +92,15 @@ def _add_mean(report: Report, result: Assessment, model: Model, survey: Survey) 
 
 def _add_rivals(report: Report, result: Assessment) -> None:
     report.heading("Under rival models")
+    spanned = (
+        "The interval above spans those whose AIC is near the chosen one's, or lower."
+        if result.interval and result.interval.spans_rivals
+        else "The interval above is for the chosen one."
+    )
+    pooled = " It also spans the model of pooled samples." * (result.rivals[-1].aic_excess is None)
     report.paragraph(
-        "The data allow several models, and the ESS depends on which is taken. The interval above "
-        "spans those whose AIC is lower than the chosen one's, or not much higher, and any "
-        "model of pooled samples."
+        "The data allow several models, and the ESS depends on which is taken. "
+        + (spanned + pooled) * bool(result.interval)
     )
     report.table(
         ["Model", "AIC above the chosen", "ESS", ""],

@@ -55,14 +55,15 @@ def total_sentence(model: HurdleModel, result: HurdleMaps) -> str:
     unit = "" if len(data.parts) > 1 else f" in units of {_area(model, result.sample_area)}"
     when, scale = "", 1.0
     if len(data.periods) > 1:
-        when = f" in {last.period}" if model.spec.tells_periods_apart else " in a typical period"
+        when = f" in {last.period}" if tells_change(model, result) else " in a typical period"
     if model.spec.family == "beta":
-        what, scale = f"mean of {data.name}", last.mean_density / last.total
+        what, scale = f"mean of {data.name}", 1 / last.estimate.plots
     total, lower, upper = (
         number(_rounded(scale * x)) for x in (last.total, last.lower, last.upper)
     )
+    interval = "interval" if result.is_scaled else "credible interval"
     answer = (
-        f"The {what}{when} is about {total}{unit} (95% credible interval {lower} to {upper}; "
+        f"The {what}{when} is about {total}{unit} (95% {interval} {lower} to {upper}; "
         f"CV {percent(last.cv)})."
     )
     if others := [period for period in result.faults if period != last.period]:
@@ -70,10 +71,14 @@ def total_sentence(model: HurdleModel, result: HurdleMaps) -> str:
     return headline(answer, f"The {what}{when}", result.faults.get(last.period, ()))
 
 
+def tells_change(model: HurdleModel, result: HurdleMaps) -> bool:
+    return result.is_scaled or model.spec.tells_periods_apart
+
+
 def change_sentence(model: HurdleModel, result: HurdleMaps, reference: int = 0) -> str:
     """Empty where the model has one level for all periods."""
     periods, last = model.data.periods, len(result.totals) - 1
-    if not (last and model.spec.tells_periods_apart and result.whole):
+    if not (last and tells_change(model, result) and result.whole):
         return ""
     sentences = []
     if reference != last:
@@ -134,7 +139,12 @@ def _basis(model: HurdleModel, result: HurdleMaps) -> list[str]:
         for each, factor in zip(result.totals, result.corrections)
         if abs(factor - 1) > _NOTABLE_CORRECTION
     ]
-    if moved:
+    if result.is_scaled:
+        basis.append(
+            "The totals are the survey's own estimates, as 'Mean and total in areas' gives them. "
+            "The model shows where in each polygon the stock lies."
+        )
+    elif moved:
         basis.append(f"To agree with the samples, the model's level was moved: {', '.join(moved)}.")
     return [*basis, "ESS is how many independent samples would give as precise a total."]
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..estimation.pilot import Pilot
 from ..hurdle import HurdleComparison, HurdleData, HurdleModel
 from ..hurdle.cautions import has_pattern
 from ..hurdle.hyper import RANGE, RHO
@@ -44,28 +43,26 @@ def patch_sizes(model: HurdleModel) -> str:
 def choices_made(model: HurdleModel) -> str:
     """How the samples were treated."""
     data, spec = model.data, model.spec
-    said = [f"The family is {spec.family}."] * (len(data.parts) > 1)
+    said = [f"The family was {spec.family}."] * (len(data.parts) > 1)
     said.append(
-        f"The mesh has {len(model.mesh.x):,} nodes, {data.distance(model.mesh.spacing)} apart."
+        f"The mesh had {len(model.mesh.x):,} nodes, {data.distance(model.mesh.spacing)} apart."
     )
     if model.pools:
         said.append(
             f"The {len(data):,} samples were pooled along their lines into {len(model.fitted):,}."
         )
     if data.line and spec.line_effects != "none":
-        said.append(f"Each of the {counted(max(data.line) + 1, 'line')} has an effect of its own.")
+        said.append(f"Each of the {counted(max(data.line) + 1, 'line')} had an effect of its own.")
     if spec.has_levels and len(data.periods) > 1:
-        said.append("Each period has a free level.")
+        said.append("Each period had a free level.")
     return " ".join(said)
 
 
-def worth(data: HurdleData, pilot: tuple[int, Pilot] | None) -> str:
-    if pilot is None:
-        return ""
-    when = f" of {data.periods.labels[pilot[0]]}" * (len(data.periods) > 1)
+def worth(data: HurdleData, period: str, samples: int, ess: float) -> str:
+    when = f" of {period}" * (len(data.periods) > 1)
     return (
-        f"For the mean on any like ground, the {data.period.count(pilot[0]):,} samples{when} are "
-        f"worth about {sample_count(pilot[1].ess)} independent ones."
+        f"For the mean of the underlying process, the {samples:,} samples{when} have an effective "
+        f"sample size of about {sample_count(ess)}."
     )
 
 

@@ -29,19 +29,18 @@ class ChangeTab(ResultTab):
     def __init__(self, samples: SamplesTab, shelf: Shelf) -> None:
         super().__init__(shelf)
         self._samples = samples
-        self.group, self.site, self.impact = field_box(), field_box(), field_box()
+        self.group, self.impact = field_box(), field_box()
         self.reference = shrinkable(QLineEdit())
         self.reference.setPlaceholderText(tr("The first"))
         self.fall, self.years = _count_box(1, 99, 30), _count_box(2, 100, 5)
         self.boxes = {
-            **{"group": self.group, "site": self.site, "impact": self.impact},
+            **{"group": self.group, "impact": self.impact},
             **{"reference": self.reference, "fall": self.fall, "years": self.years},
         }
         self.run_button, grid = QPushButton(tr("Compare")), QGridLayout()
         for label, box, help in (
             (tr("Compare by"), self.group, tr("The year, the place or the treatment.")),
             (tr("Against"), self.reference, tr("The group that the others are set against.")),
-            (tr("Site or block"), self.site, tr("Where several transects or strips share one.")),
             (
                 tr("Control or impact"),
                 self.impact,
@@ -59,8 +58,8 @@ class ChangeTab(ResultTab):
         samples.layer.switched.connect(self._follow_layer)
         samples.time.fieldChanged.connect(self.group.setField)
         for signal in (
-            *(samples.survey_changed, samples.area.changed, self.reference.textChanged),
-            *(box.fieldChanged for box in (self.group, self.site, self.impact)),
+            *(samples.survey_changed, samples.area_changed, self.reference.textChanged),
+            *(box.fieldChanged for box in (self.group, self.impact)),
             *(self.fall.valueChanged, self.years.valueChanged),
         ):
             signal.connect(self.outdate)
@@ -79,7 +78,7 @@ class ChangeTab(ResultTab):
         return tr("Choose a field to compare by. With one survey, you can still find the power.")
 
     def _follow_layer(self) -> None:
-        for box in (self.group, self.site, self.impact):
+        for box in (self.group, self.impact):
             box.setLayer(self._samples.layer.currentLayer())
             box.setField("")
         self.group.setField(self._samples.time.currentField())
@@ -89,8 +88,7 @@ class ChangeTab(ResultTab):
     def _start(self) -> None:
         given, group = self._samples.survey(), self.group.currentField()
         given.update(
-            AREA=self._samples.area.currentLayer(),
-            SITE_FIELD=self.site.currentField() or None,
+            self._samples.strata(),
             IMPACT_FIELD=self.impact.currentField() or None,
             REFERENCE=self.reference.text(),
         )

@@ -21,6 +21,7 @@ from .shelf import Shelf
 from .tab import Tab
 
 _SCOPE = "transecta"  # of the project's entries
+_FORMAT_VERSION = 2
 
 
 class ExplorerDock(QgsDockWidget):
@@ -30,7 +31,7 @@ class ExplorerDock(QgsDockWidget):
         super().__init__(tr("Survey explorer"))
         self.setObjectName("TransectaExplorer")
         self._open_dialog, self.shelf = open_dialog, Shelf(self)
-        self.samples_tab = samples = SamplesTab(self.shelf, open_dialog)
+        self.samples_tab = samples = SamplesTab(self.shelf, open_dialog, readers.design, canvas)
         self.estimate_tab = EstimateTab(samples, self.shelf, readers.first_look)
         self.change_tab = ChangeTab(samples, self.shelf)
         self.model_tab = ModelTab(samples, readers.survey)
@@ -74,6 +75,7 @@ class ExplorerDock(QgsDockWidget):
             state = json.loads(QgsProject.instance().readEntry(_SCOPE, "explorer")[0])
         except ValueError:
             return False
+        _bring_up_to_date(state)
         for name, tab in self._tabs.items():
             tab.restore(state.get(name, {}))
         self.tabs.setCurrentIndex(state.get("tab", 0))
@@ -82,6 +84,7 @@ class ExplorerDock(QgsDockWidget):
     def shut_down(self) -> None:
         """Leave no thread at work and nothing on the canvas."""
         self.hide()
+        self.samples_tab.design.forget()
         for tab in self._tabs.values():
             tab.worker.stop()
         for signal, slot in self._links:
@@ -92,10 +95,9 @@ class ExplorerDock(QgsDockWidget):
         """QGIS writes the layers after this, so it finds them where they are kept."""
         self.shelf.keep(may_ask=False)
         state: dict[str, Any] = {name: tab.state() for name, tab in self._tabs.items()}
+        state.update(tab=self.tabs.currentIndex(), format_version=_FORMAT_VERSION)
         project = QgsProject.instance()
-        project.writeEntry(
-            _SCOPE, "explorer", json.dumps({**state, "tab": self.tabs.currentIndex()})
-        )
+        project.writeEntry(_SCOPE, "explorer", json.dumps(state))
         project.writeEntry(_SCOPE, "open", int(self.isUserVisible()))
 
     def _restore_after_reading(self) -> None:
@@ -131,3 +133,10 @@ class ExplorerDock(QgsDockWidget):
     def _open_layout(self) -> None:
         self.plan_tab.overlay.clear()  # it would cover the new layout
         self._open_dialog("transecta:layout", self.plan_tab.choices.parameters())
+
+
+def _bring_up_to_date(state: dict[str, Any]) -> None:
+    """Format 1 had no version, no stratum or filter, and the site on the Change tab."""
+    if "format_version" not in state and state.get("samples"):
+        site = state.get("change", {}).get("site", "")
+        state["samples"].update(SITE_FIELD=site, stratum="", filter="")

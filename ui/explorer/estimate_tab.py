@@ -57,7 +57,7 @@ class EstimateTab(ResultTab):
         self.worker.start(Run(tr("A first answer"), work, partial(self._refine, given), given))
 
     def _refine(self, given: dict[str, Any], first_answer: str) -> None:
-        waiting = tr("That is from the samples alone. The full analysis is under way.")
+        waiting = tr("That is the design-based figure. The full analysis is under way.")
         self.answer.say(
             first_answer or tr("The analysis is under way."), (), waiting * bool(first_answer)
         )

@@ -41,6 +41,7 @@ class ModelTab(Tab):
         self._explored: Explored | None = None
         self._fitted: Fitted | None = None
         self._loaded: Model | None = None
+        self._kept: Model | None = None
         self.model: Model | None = None
         self.file = ""  # of a hurdle model, which only plans can use
         self._reading = soon(self, self._read)
@@ -63,6 +64,7 @@ class ModelTab(Tab):
         self.add_buttons(self.fit_button, self.load_button, self.save_button, self.map_button)
 
         samples.survey_changed.connect(self._forget_survey)
+        samples.area_changed.connect(self._change_area)
         self.transform.currentIndexChanged.connect(self._forget_survey)
         self.kernel.currentIndexChanged.connect(self._change_kernel)
         self.editor.edited.connect(self._apply_edit)
@@ -93,6 +95,10 @@ class ModelTab(Tab):
             self._reading.start()
 
     def _forget_survey(self) -> None:
+        self._kept = None
+        self._read_again()
+
+    def _read_again(self) -> None:
         self._explored = None
         self._forget_fit()
         self.answer.say(tr("Choose a point layer and its value on the Samples tab."))
@@ -102,10 +108,16 @@ class ModelTab(Tab):
         self.worker.drop()
         self._fitted = None
         self.editor.clear()
-        self._set_model(self._loaded)
+        self._set_model(self._loaded or self._kept)
+
+    def _change_area(self) -> None:
+        """The model does not depend on the area, so it is kept; but the stock's ESS does."""
+        self._kept = self.model
+        self._read_again()
 
     def _change_kernel(self) -> None:
         if self._explored and not self._loaded:
+            self._kept = None
             self._forget_fit()
             self._invite_fit(self._explored)
 
@@ -121,15 +133,15 @@ class ModelTab(Tab):
         if self.isVisible() and self._samples.is_ready:
             self.answer.say("")
             work = partial(explore_layer, self._read_survey, self.transform.currentText())
-            given = self._samples.survey()
+            given = {**self._samples.survey(), **self._samples.strata()}
             self.worker.start(Run(tr("Reading the survey"), work, self._show_survey, given))
 
     def _show_survey(self, explored: Explored) -> None:
         self._explored = explored
-        self._set_model(self._loaded)
+        self._set_model(self._loaded or self._kept)
         self._invite_fit(explored)
-        if self._loaded:
-            work = partial(assess, explored.survey, self._loaded)
+        if self.model:
+            work = partial(assess, explored, self.model)
             self.answer.fade()
             self.worker.start(Run(tr("Reading the model"), work, self._show_fit))
 
@@ -142,11 +154,11 @@ class ModelTab(Tab):
         if self._explored is None:
             self._read()
             return
-        self._loaded, self.file = None, ""
+        self._loaded, self._kept, self.file = None, None, ""
         self._forget_fit()
         self.answer.fade()
         options = FitOptions(self.kernel.currentText(), transform=self.transform.currentText())
-        work = partial(fit_survey, self._explored.survey, options)
+        work = partial(fit_survey, self._explored, options)
         self.worker.start(Run(tr("Fitting the model"), work, self._show_fit))
         QgsProject.instance().setDirty(True)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 from qgis.core import QgsProcessingUtils
 
@@ -18,6 +19,7 @@ from .worker import Reader, Run
 @dataclass(frozen=True)
 class Explored:
     survey: Survey
+    area: Any
     summaries: Summaries
     warnings: tuple[str, ...]
 
@@ -30,20 +32,21 @@ class Fitted:
 
 
 def explore_layer(read_survey: Reader, transform_kind: str, run: Run) -> Explored:
-    survey, warnings = run.read(read_survey)
+    survey, area, warnings = run.read(read_survey)
     transform = estimate_transform(survey, transform_kind)
     found = explore(survey, transform, progress=portion(run.progress, 0.3, 1.0))
     summaries = Summaries.of(found, transform)
-    return Explored(survey, summaries, warnings)
+    return Explored(survey, area, summaries, warnings)
 
 
-def fit_survey(survey: Survey, options: FitOptions, run: Run) -> Fitted:
-    return assess(survey, fit(survey, options, portion(run.progress, 0.0, 0.5)), run)
+def fit_survey(explored: Explored, options: FitOptions, run: Run) -> Fitted:
+    return assess(explored, fit(explored.survey, options, portion(run.progress, 0.0, 0.5)), run)
 
 
-def assess(survey: Survey, model: Model, run: Run) -> Fitted:
-    found = explore_under(survey, model, portion(run.progress, 0.5, 0.55))
-    assessment = effective_sample_size(survey, model, progress=portion(run.progress, 0.55, 1.0))
+def assess(explored: Explored, model: Model, run: Run) -> Fitted:
+    found = explore_under(explored.survey, model, portion(run.progress, 0.5, 0.55))
+    step = portion(run.progress, 0.55, 1.0)
+    assessment = effective_sample_size(explored.survey, model, None, step, explored.area)
     return Fitted(model, Summaries.of(found, model.transform), assessment)
 
 

@@ -1,9 +1,11 @@
-"""Shows a previewed layout on the map canvas, without adding a layer to the project."""
+"""Shows a layout or a survey's units on the map canvas, without adding a layer to the project."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCsException,
@@ -16,17 +18,20 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QColor
 
 from ...transectstats.report.page import ORANGE
+from ..styles import ramps
 
 if TYPE_CHECKING:
     from ...transectstats.design.layout import Layout
 
+_MOST_MARKS = 20_000
 
-class LayoutOverlay:
+
+class Overlay:
     def __init__(self, canvas: QgsMapCanvas) -> None:
         self._canvas = canvas
         self.bands: list[QgsRubberBand] = []
 
-    def draw(self, layout: Layout, crs: QgsCoordinateReferenceSystem) -> None:
+    def draw_layout(self, layout: Layout, crs: QgsCoordinateReferenceSystem) -> None:
         self.clear()
         paths = [[QgsPointXY(*xy) for xy in t.line.tolist()] for t in layout.transects]
         places = [QgsPointXY(*xy) for xy in layout.sites.xy.tolist()]
@@ -45,6 +50,28 @@ class LayoutOverlay:
             stations.setToGeometry(QgsGeometry.fromMultiPointXY(places), crs)
         except QgsCsException:  # the area lies where the map's CRS does not reach
             self.clear()
+
+    def draw_units(
+        self, xy: np.ndarray, units: Sequence[str | None], crs: QgsCoordinateReferenceSystem
+    ) -> None:
+        """Units take the colours in turn. A sample in no unit gets no mark."""
+        self.clear()
+        colours = ramps.colours(ramps.DISTINCT)
+        turn = {unit: k % len(colours) for k, unit in enumerate(dict.fromkeys(units)) if unit}
+        shown = np.arange(0, len(xy), -(-len(xy) // _MOST_MARKS))
+        turns = np.array([turn.get(units[k] or "", -1) for k in shown])
+        for place in sorted(set(turn.values())):
+            band = QgsRubberBand(self._canvas, QgsWkbTypes.GeometryType.PointGeometry)
+            self.bands.append(band)
+            band.setColor(colours[place])
+            band.setIcon(QgsRubberBand.IconType.ICON_CIRCLE)
+            band.setIconSize(7)
+            places = [QgsPointXY(*each) for each in xy[shown[turns == place]].tolist()]
+            try:
+                band.setToGeometry(QgsGeometry.fromMultiPointXY(places), crs)
+            except QgsCsException:
+                self.clear()
+                return
 
     def clear(self) -> None:
         for band in self.bands:

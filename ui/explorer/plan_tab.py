@@ -16,7 +16,7 @@ from qgis.PyQt.QtWidgets import QPushButton
 from ...transectstats.report.page import BLUE, ORANGE
 from ..translation import tr
 from .model_tab import ModelTab
-from .overlay import LayoutOverlay
+from .overlay import Overlay
 from .plan_choices import PlanChoices
 from .plot import Chart, Plot, Series
 from .readers import Pilot, Planned
@@ -56,7 +56,7 @@ class PlanTab(ResultTab):
         self._planned: Planned | None = None
         self._curve: list[Effort] | None = None
         self._is_packed = self._is_packing = False
-        self.choices, self.overlay = PlanChoices(samples, models), LayoutOverlay(canvas)
+        self.choices, self.overlay = PlanChoices(samples, models), Overlay(canvas)
         self.boxes, self._timer = self.choices.boxes, soon(self, self._catch_up)
         self.plot = Plot("", tr("Where the curve flattens, more effort adds little."), 7)
         self.pack_button = QPushButton(tr("Make the field pack"))
@@ -143,7 +143,7 @@ class PlanTab(ResultTab):
         self.pack_button.setEnabled(planned is not None and not self._is_packing)
         self.overlay.clear()
         if planned and self.isVisible() and not self._is_packed:
-            self.overlay.draw(planned.layout, planned.crs)
+            self.overlay.draw_layout(planned.layout, planned.crs)
         self.plot.setVisible(bool(curve))
         if not (planned and curve):
             self.plot.draw(None)

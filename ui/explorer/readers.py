@@ -10,10 +10,23 @@ from qgis.core import QgsCoordinateReferenceSystem
 from .worker import Reader
 
 if TYPE_CHECKING:
+    import numpy as np
+
     from ...transectstats.design.campaign import Campaign
     from ...transectstats.design.from_pilot import Template
     from ...transectstats.design.layout import Layout
     from ...transectstats.design.plan import Plan
+
+
+@dataclass(frozen=True)
+class Design:
+    """What was understood of the last survey: in a ``line``, and as each sample's unit."""
+
+    line: str
+    questions: tuple[str, ...]
+    xy: np.ndarray
+    units: list[str | None]
+    crs: QgsCoordinateReferenceSystem
 
 
 @dataclass(frozen=True)
@@ -44,3 +57,4 @@ class Readers:
     survey: Reader
     first_look: Reader
     plan: Callable[..., Any]
+    design: Reader

@@ -1,4 +1,4 @@
-"""The Samples tab: what was measured, in what unit, and where."""
+"""The Samples tab: what was measured, in what unit, where, and by what design."""
 
 from __future__ import annotations
 
@@ -6,27 +6,38 @@ from functools import partial
 from typing import Any, Callable
 
 from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer, QgsWkbTypes
+from qgis.gui import QgsExpressionLineEdit, QgsMapCanvas
 from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtGui import QShowEvent
 from qgis.PyQt.QtWidgets import QGridLayout, QPushButton
 
-from ..guess import PLOT_AREA, likely_fields
+from ..guess import PLOT_AREA, likely_fields, likely_stratum
 from ..translation import tr
+from .design_line import DesignLine
 from .layer_box import LayerBox, field_box
 from .preparation import Preparation, preparation_for
 from .shelf import Folder, Shelf
 from .tab import Tab
-from .widgets import NumberBox, add_labelled, worded_box
+from .widgets import NumberBox, add_labelled, shrinkable, soon, worded_box
+from .worker import Reader
 
 _PREPARED = "samples.gpkg"
 
 
 class SamplesTab(Tab):
-    """``survey_changed`` is of the samples alone, and ``changed`` of anything here."""
+    """``survey_changed`` is of the samples, ``area_changed`` of the strata, ``changed`` of all."""
 
     survey_changed = pyqtSignal()
+    area_changed = pyqtSignal()
     changed = pyqtSignal()
 
-    def __init__(self, shelf: Shelf, open_dialog: Callable[..., None]) -> None:
+    def __init__(
+        self,
+        shelf: Shelf,
+        open_dialog: Callable[..., None],
+        read_design: Reader,
+        canvas: QgsMapCanvas,
+    ) -> None:
         super().__init__()
         self._shelf, self._open_dialog = shelf, open_dialog
         self._offer: tuple[LayerBox, Preparation] | None = None
@@ -39,9 +50,19 @@ class SamplesTab(Tab):
             "TIME_FIELD": self.time,
             **{
                 f"{role}_FIELD": field_box()
-                for role in ("EFFORT", "TRANSECT", "ORDER", "TIME_OF_DAY")
+                for role in ("EFFORT", "SITE", "TRANSECT", "ORDER", "TIME_OF_DAY")
             },
         }
+        self.stratum, self.filter = field_box(), shrinkable(QgsExpressionLineEdit())
+        self.design = DesignLine(self.worker, read_design, canvas)
+        self._reading = soon(self, self._read_design, 300)  # a filter is typed a letter at a time
+        self.estimator = worded_box(
+            {
+                "auto": tr("Model-assisted (recommended)"),
+                "design": tr("Design-based (the textbook's)"),
+                "hurdle": tr("The hurdle model's own"),
+            }
+        )
         self.plot_area = NumberBox()
         self.unit = worded_box(
             {
@@ -56,18 +77,27 @@ class SamplesTab(Tab):
         self.boxes = {
             **{"layer": self.layer, **self.fields, "unit": self.unit, "plot": self.plot_area},
             **{"area": self.area, "covariate": self.covariate, "map": self.covariate_map},
+            **{"stratum": self.stratum, "filter": self.filter, "estimator": self.estimator},
         }
         self.prepare_button, self.estimate_button = QPushButton(), QPushButton(tr("Estimate"))
         self._arrange()
 
         self.layer.switched.connect(self._preselect)
         self.covariate_map.switched.connect(self._look_at_layers)
-        for signal in (self.layer.changed, *(box.fieldChanged for box in self.fields.values())):
-            signal.connect(self.survey_changed)
+        self.area.switched.connect(self._preselect_stratum)
         for signal in (
-            *(self.survey_changed, self.area.changed, self.covariate_map.changed),
+            *(self.layer.changed, self.filter.expressionChanged),
+            *(box.fieldChanged for box in self.fields.values()),
+        ):
+            signal.connect(self.survey_changed)
+        for signal in (self.area.changed, self.stratum.fieldChanged):
+            signal.connect(self.area_changed)
+        for signal in (self.survey_changed, self.area_changed):
+            signal.connect(self._forget_design)
+        for signal in (
+            *(self.survey_changed, self.area_changed, self.covariate_map.changed),
             *(self.covariate.fieldChanged, self.unit.currentIndexChanged),
-            self.plot_area.valueChanged,
+            *(self.plot_area.valueChanged, self.estimator.currentIndexChanged),
         ):
             signal.connect(self.changed)
         self.changed.connect(self._refresh)
@@ -85,6 +115,7 @@ class SamplesTab(Tab):
             self.layer,
             tr("Points, a table or a track. Drag a file into QGIS to list it."),
         )
+        add(tr("Only rows where"), self.filter, tr("Such as: species = 'cod'. Left empty, all."))
         add(tr("Value"), self.value, tr("The field that holds what was measured."))
         add(tr("Unit"), self.unit, tr("The ground that a value, or one unit of effort, refers to."))
         self._plot_label = add(
@@ -97,7 +128,9 @@ class SamplesTab(Tab):
                 tr("For counts: the ground that each sample covers."),
             ),
             (tr("Area"), self.area, tr("Whose total matters. Left empty, the surveyed ground.")),
+            (tr("Stratum"), self.stratum, tr("The area's polygons that share a value are one.")),
             (tr("Year or survey"), self.time, tr("Where the layer holds several surveys.")),
+            (tr("Site or block"), fields["SITE_FIELD"], tr("Where several transects share one.")),
             (
                 tr("Transect"),
                 fields["TRANSECT_FIELD"],
@@ -119,9 +152,11 @@ class SamplesTab(Tab):
         self._map_label = add(
             tr("Its map"), self.covariate_map, tr("A raster of it, or a grid of points.")
         )
+        add(tr("Estimator"), self.estimator, tr("The design-based one uses no model at all."))
         self.page.addLayout(grid)
-        self.page.addWidget(self.answer)
         self.page.addStretch()
+        self.pinned.addWidget(self.design)
+        self.pinned.addWidget(self.answer)
         self.add_buttons(self.estimate_button, self.prepare_button)
 
     @property
@@ -136,7 +171,13 @@ class SamplesTab(Tab):
     def survey(self) -> dict[str, Any]:
         """The samples as the algorithms take them."""
         names = {name: box.currentField() or None for name, box in self.fields.items()}
-        return {"INPUT": self.layer.currentLayer(), **names}
+        rows = self.filter.expression().strip() or None
+        return {"INPUT": self.layer.currentLayer(), "FILTER": rows, **names}
+
+    def strata(self) -> dict[str, Any]:
+        """The area as the algorithms take it."""
+        name = self.stratum.currentField() or None
+        return {"AREA": self.area.currentLayer(), "STRATUM_FIELD": name}
 
     def parameters(self) -> dict[str, Any]:
         """As ``analyse`` takes them."""
@@ -145,7 +186,8 @@ class SamplesTab(Tab):
             self.covariate.currentField(),
             self.covariate_map.currentLayer(),
         )
-        given = {**self.survey(), "UNIT": unit, "AREA": self.area.currentLayer()}
+        given = {**self.survey(), **self.strata(), "UNIT": unit}
+        given["ESTIMATOR"] = self.estimator.currentData()
         if unit == "per_plot":
             given["SAMPLE_AREA"] = self.plot_area.value()
         if covariate:
@@ -158,7 +200,31 @@ class SamplesTab(Tab):
 
     def restore(self, state: dict[str, Any]) -> None:
         self._may_guess_area = not state
+        self.estimator.setCurrentIndex(0)
         super().restore(state)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not self.design.line.text() and not self.worker.is_busy:
+            self._reading.start()
+
+    def show_refusal(self, message: str) -> None:
+        self.design.ask(message)
+
+    def show_cancelled(self) -> None:
+        self.design.forget()
+
+    def _forget_design(self) -> None:
+        self.design.forget()
+        self._reading.start()
+
+    def _read_design(self) -> None:
+        if self.isVisible() and self.is_ready:
+            self.design.read({**self.survey(), **self.strata()})
+
+    def _preselect_stratum(self) -> None:
+        area = self.area.currentLayer()
+        self.stratum.setLayer(area)
+        self.stratum.setField("" if area is None else likely_stratum(area))
 
     def _preselect(self) -> None:
         layer = self.layer.currentLayer()
@@ -166,6 +232,8 @@ class SamplesTab(Tab):
         for name, box in {**self.fields, "": self.covariate}.items():
             box.setLayer(layer)
             box.setField(likely.get(name, ""))
+        self.filter.setLayer(layer)
+        self.filter.setExpression("")
         unit, plot = likely.get("UNIT"), layer is not None and layer.customProperty(PLOT_AREA)
         if plot:
             self.plot_area.setValue(float(plot))
@@ -211,6 +279,7 @@ class SamplesTab(Tab):
             *((each, has_covariate) for each in (self.covariate_map, self._map_label)),
         ):
             widget.setVisible(is_shown)
+        self.stratum.setEnabled(self.area.currentLayer() is not None)
         offer = self._offer[1] if self._offer else None
         self.prepare_button.setVisible(offer is not None)
         self.prepare_button.setText(offer.button if offer else "")

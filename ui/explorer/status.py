@@ -13,7 +13,7 @@ from .widgets import text_label
 if TYPE_CHECKING:
     from .worker import Worker
 
-_WARNING_STYLE = "background: #fff4e5; color: #1c2730; border-left: 3px solid #d55e00; padding: 3px"
+WARNING_STYLE = "background: #fff4e5; color: #1c2730; border-left: 3px solid #d55e00; padding: 3px"
 
 
 class Answer(QWidget):
@@ -23,7 +23,7 @@ class Answer(QWidget):
         self.sentence.setStyleSheet("font-weight: bold")
         # Two lines are kept, so that the boxes below stay under the pointer as the text changes.
         self.sentence.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
-        self.warnings.setStyleSheet(_WARNING_STYLE)
+        self.warnings.setStyleSheet(WARNING_STYLE)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(self.sentence)

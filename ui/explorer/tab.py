@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import QgsProject
-from qgis.gui import QgsFieldComboBox, QgsScrollArea
+from qgis.gui import QgsExpressionLineEdit, QgsFieldComboBox, QgsScrollArea
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QFrame,
@@ -23,7 +23,7 @@ from .worker import Worker
 
 
 class Tab(QWidget):
-    """A ``page`` that scrolls, over buttons that never leave the screen.
+    """A ``page`` that scrolls, over ``pinned`` widgets and buttons that never leave the screen.
 
     ``boxes`` are saved in the project, and restored in their order.
     """
@@ -42,6 +42,8 @@ class Tab(QWidget):
         area.setMinimumWidth(23 * self.fontMetrics().height())
         column.setContentsMargins(6, 6, 6, 6)
         column.addWidget(area, 1)
+        self.pinned = QVBoxLayout()
+        column.addLayout(self.pinned)
         column.addWidget(self.activity)
         column.addLayout(self._buttons)
         self.worker.refused.connect(self.show_refusal)
@@ -72,6 +74,8 @@ def _value_of(box: QWidget) -> Any:
         return "" if box.currentLayer() is None else box.currentLayer().id()
     if isinstance(box, QgsFieldComboBox):
         return box.currentField()
+    if isinstance(box, QgsExpressionLineEdit):
+        return box.expression()
     if isinstance(box, QComboBox):
         return box.currentData() or box.currentText()
     return box.text() if isinstance(box, QLineEdit) else box.value()
@@ -82,6 +86,8 @@ def _set(box: QWidget, value: Any) -> None:
         box.setLayer(QgsProject.instance().mapLayer(value))
     elif isinstance(box, QgsFieldComboBox):
         box.setField(value)
+    elif isinstance(box, QgsExpressionLineEdit):
+        box.setExpression(value)
     elif isinstance(box, QComboBox):
         box.setCurrentIndex(max(box.findData(value), box.findText(value), 0))
     elif isinstance(box, QLineEdit):

@@ -106,10 +106,10 @@ def text_label() -> QLabel:
     return label
 
 
-def soon(parent: QObject, action: Callable[[], None]) -> QTimer:
+def soon(parent: QObject, action: Callable[[], None], milliseconds: int = 40) -> QTimer:
     """A timer to start at each change, so that a burst of changes acts once."""
     timer = QTimer(parent)
     timer.setSingleShot(True)
-    timer.setInterval(40)
+    timer.setInterval(milliseconds)
     timer.timeout.connect(action)
     return timer

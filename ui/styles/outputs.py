@@ -25,10 +25,11 @@ Style = Callable[[Any], None]
 STYLES: dict[str, dict[str, Style]] = {
     "analyse": {
         "OUTPUT_TOTALS": vectors.survey_totals,
+        "OUTPUT_UNITS": vectors.units,
         "OUTPUT": rasters.amount,
         "OUTPUT_SE": rasters.error,
     },
-    "areamean": {"OUTPUT": vectors.area_estimates},
+    "areamean": {"OUTPUT": vectors.area_estimates, "OUTPUT_UNITS": vectors.units},
     "compare": {"OUTPUT_CHANGE": rasters.change, "OUTPUT_CLEAR": rasters.clear_change},
     "crossvalidate": {"OUTPUT": vectors.residuals},
     "evaluatedesign": {"OUTPUT_SE": rasters.error},

@@ -170,6 +170,18 @@ def prepared(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsGraduatedSymbolRenderer(ours, ranges))
 
 
+def units(layer: QgsVectorLayer) -> None:
+    """Units take the colours in turn."""
+    colours = ramps.colours(ramps.DISTINCT)
+    names = dict.fromkeys(each["unit"] for each in layer.getFeatures() if each["unit"])
+    categories = [
+        QgsRendererCategory(name, _marker(colours[k % len(colours)].name(), 1.8, "white"), name)
+        for k, name in enumerate(list(names)[:_MANY])
+    ]
+    categories.append(QgsRendererCategory("", _marker(_GREY, 1.0, "white"), tr("Others")))
+    layer.setRenderer(QgsCategorizedSymbolRenderer("unit", categories))
+
+
 def track_pieces(layer: QgsVectorLayer) -> None:
     kinds = {tr("Transect"): _pen(_INK, 0.25), tr("Left out"): _pen("#b4bcc4", 0.6)}
     _either(layer, '"transect" IS NULL', kinds)

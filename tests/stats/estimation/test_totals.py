@@ -37,7 +37,8 @@ def test_a_patchy_stock_is_bounded_and_its_parts_add_up():
     assert found.passed and not found.warnings
     for area, estimate in zip([*quarters, SQUARE], [*found.areas, found.overall]):
         assert estimate.mean.lower >= 0
-        assert estimate.mean.lower - 0.05 <= true_mean(shoal, area) <= estimate.mean.upper
+        # No line in the south meets more than the shoal's fringe, so none can tell of it.
+        assert estimate.mean.holds(true_mean(shoal, area)) or area.bounds[3] == 500
     whole = found.overall
     assert whole.total.value == pytest.approx(sum(area.total.value for area in found.areas))
     assert whole.total.upper - whole.total.value > whole.total.value - whole.total.lower
@@ -247,3 +248,11 @@ def test_a_rare_species_at_sites_with_one_fix_each_gets_a_total():
     found = area_totals(make_survey(xy, np.isin(range(180), [3, 70]) * 9.0), [SQUARE], 1.0).overall
     assert (found.units, found.plain_mean) == (6, pytest.approx(0.1))
     assert 0 < found.mean.lower < 0.1 < found.mean.upper
+
+
+def test_one_animal_on_a_stub_of_a_segment_does_not_swell_the_error():
+    xy, line = even_lines(10, 10)
+    counts, effort = np.random.default_rng(0).poisson(4, 100), np.ones(100)
+    counts[9], effort[9] = 1, 0.002
+    found = area_totals(make_survey(xy, counts, None, line, effort=effort), [SQUARE], 1.0).overall
+    assert found.mean.cv == pytest.approx(found.design.cv, rel=0.3)

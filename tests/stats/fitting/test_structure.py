@@ -95,10 +95,12 @@ def test_a_step_onto_the_bound_of_the_ratio_does_not_round_past_it():
         assert fit(survey, FitOptions("exponential", "none", anisotropic=True)).estimate.converged
 
 
-def test_the_ess_of_each_rival_is_given_and_the_interval_spans_the_plausible():
+def test_the_ess_of_each_rival_is_given_and_the_interval_spans_the_plausible_on_request():
     survey = simulated_survey(sites=LINES, seed=4)
     model = fit(survey)
-    result = effective_sample_size(survey, model, EssOptions(for_stock=False))
+    result = effective_sample_size(survey, model, EssOptions("rivals", for_stock=False))
+    usual = effective_sample_size(survey, model, EssOptions(for_stock=False)).interval
+    assert result.interval.lower < usual.lower < usual.upper <= result.interval.upper
     sizes = {c.covariance.form: c.covariance for c in model.estimate.candidates}
     assert len(result.rivals) > 2
     for rival in result.rivals:

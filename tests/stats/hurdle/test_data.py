@@ -34,7 +34,7 @@ def test_incomplete_rows_are_dropped_and_counted():
     catch[5] = effort[5] = 0
     data = as_data(HAULS, catch=catch, year=year, effort=effort)
     assert len(data) == 114
-    assert [warning[0] for warning in data.warnings] == ["2", "2", "1", "1"]
+    assert sorted(warning[0] for warning in data.warnings) == ["1", "1", "2", "2"]
     assert data.periods.labels == ("2001", "2002", "2004")
 
 

@@ -121,3 +121,13 @@ def test_counts_with_no_zeros_are_taken_for_sightings():
     assert "(segments)" in make_survey(XY[counts > 0], counts[counts > 0]).warnings[0]
     assert make_survey(XY, counts).warnings == ()
     assert make_survey(XY, counts + 8).warnings == ()
+
+
+def test_whole_numbers_with_a_floor_of_one_are_no_list_of_sightings():
+    depths = np.maximum(np.random.default_rng(0).normal(40, 90, 200).round(), 1)
+    assert not make_survey(np.random.default_rng(1).random((200, 2)), depths).warnings
+
+
+def test_site_names_that_differ_only_in_spelling_are_asked_about():
+    (warning,) = make_survey(XY, site=["reef.", *["Reef"] * 29, *["Bay"] * 30]).warnings
+    assert "'Reef'" in warning and "'reef.'" in warning and "Bay" not in warning

@@ -11,10 +11,9 @@ from ...fitting.search import FEWEST_SAMPLES
 from ...kriging import Kriging
 from ...model import Model
 from ...progress import Progress, portion, silent, steps
-from ...records.pooling import pool_along_lines
+from ...sampling.design import Sampling
 from ...survey import Survey
 from ...trend import Trend
-from ..coverage import Coverage
 from ..large_scale import plain_fit
 from ..local_scale import variance_factor
 from .compare import Comparison
@@ -22,7 +21,7 @@ from .compare import Comparison
 # In standard errors. A map has many cells, and at two some would always stand out by chance.
 BEYOND_DOUBT = 3.0
 _AT_THE_SAME_STATIONS = 0.7
-_FEWEST_POOLS, _NEIGHBOURS = 60, 12
+_NEIGHBOURS = 12
 
 
 class _Surface:
@@ -30,17 +29,14 @@ class _Surface:
 
     def __init__(self, survey: Survey, progress: Progress) -> None:
         survey.require_variation(FEWEST_SAMPLES)
-        coverage = Coverage(survey)
-        # A map from lines cannot show detail much finer than the gap between them.
-        coarse = pool_along_lines(survey, coverage.lines, coverage.lines.gap / 2 or 1.0)
-        is_enough = _FEWEST_POOLS <= len(coarse.survey) < len(coverage.pools.survey)
-        pooled = replace((coarse if is_enough else coverage.pools).survey, ordered=False)
+        sampling = Sampling(survey)
+        pooled = replace(sampling.pools.survey, ordered=False)
         self._tree, self._values = cKDTree(pooled.sites.xy), pooled.measured()
         self._covariance = plain_fit(pooled, Trend(), portion(progress, 0.0, 0.7))
         self._kriging = Kriging(
             Model(self._covariance), pooled, "filter", progress=portion(progress, 0.7, 1.0)
         )
-        self._factor = variance_factor(pooled.sites.xy, pooled.measured(), coverage.reach)
+        self._factor = variance_factor(pooled.sites.xy, pooled.measured(), sampling.reach)
 
     def at(self, xy: np.ndarray, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
         found = self._kriging.predict(xy, None, progress)
@@ -64,7 +60,7 @@ class ChangeMap:
             groups.survey.take(np.flatnonzero(groups.group.codes == code))
             for code in (comparison.reference, comparison.last)
         )
-        self._covered = [Coverage(each) for each in (before, after)]
+        self._covered = [Sampling(each) for each in (before, after)]
         self.has_common_ground = bool(self._is_covered(after.sites.xy).any())
         distance, nearest = cKDTree(before.sites.xy).query(after.sites.xy)
         again = np.flatnonzero(distance <= 0.75 * before.sites.spacing)

@@ -11,14 +11,15 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...errors import TransectaError
+from ...notices import notice
 from ...progress import Progress, portion, silent, steps
-from ...wording import counted
+from ...sampling.revisits import Units, find_units
+from ...sampling.strata import Strata
 from ..figures import Figure
 from .contrasts import Contrast, contrast_of, impact_contrast
 from .groups import Groups
 from .pairs import Pair, Pairing
 from .trend import FEWEST_SURVEYS, YearlyTrend, periods_of, trend_of
-from .units import Units, find_units
 
 _CONTROL = re.compile(r"control|ctrl|ctl|c|ref(erence)?|outside|fished|untreated", re.IGNORECASE)
 _FEW_UNITS, _ALIKE, _MOST_POOLED = 6, 1.5, 20
@@ -106,9 +107,11 @@ def compare_groups(
 ) -> Comparison:
     """Set each group against the ``reference``, which is by default the first in natural order.
 
-    With a shapely ``area``, only the samples in it count. Where ``groups`` has two arms, each
+    With an ``area``, one shapely polygon or several strata, only the samples in it count.
+    Where ``groups`` has two arms, each
     change of the impact is set against that of the ``control``.
     """
+    area = None if area is None else Strata.of(area)
     groups, notes = _within(groups, area)
     labels = groups.group.labels
     if len(labels) < 2:
@@ -162,12 +165,11 @@ def _within(groups: Groups, area: Any) -> tuple[Groups, list[str]]:
         return groups, []
     from ...geometry import covers  # the rest works without shapely
 
-    inside = np.flatnonzero(covers(area, groups.survey.sites.xy))
+    inside = np.flatnonzero(covers(area.whole, groups.survey.sites.xy))
     if not len(inside):
         raise TransectaError("No sample lies in the area. Check the CRS of both layers.")
     outside = len(groups.survey) - len(inside)
-    note = f"{counted(outside, 'sample')} outside the area did not count."
-    return groups.take(inside), [note] * bool(outside)
+    return groups.take(inside), [notice("outside", count=outside)] * bool(outside)
 
 
 def _arms(groups: Groups, control: str) -> tuple[list[Groups], tuple[str, ...]]:
@@ -191,7 +193,7 @@ def _arms(groups: Groups, control: str) -> tuple[list[Groups], tuple[str, ...]]:
 
 
 def _arm(groups: Groups, reference: int, area: Any, progress: Progress) -> _Arm:
-    units = find_units(groups, portion(progress, 0.0, 0.6))
+    units = find_units(groups.survey, groups.group, groups.site, portion(progress, 0.0, 0.6))
     pairing, values = Pairing(groups, units, None if groups.arm else area), groups.survey.measured()
     codes, notes = range(len(pairing.levels)), []
     pairs = [
@@ -203,6 +205,12 @@ def _arm(groups: Groups, reference: int, area: Any, progress: Progress) -> _Arm:
         notes.append("Each group has few units, so their variance is pooled over all the groups.")
     if units.are_sites and any(np.ptp(x.weights) > x.weights.mean() / 5 for x in pairing.levels):
         notes.append("Each site counts alike in a mean, however many samples it has.")
+    if pairing.is_stratified:
+        notes.append("Each stratum counts for its area, however many samples it has.")
+    elif area and len(area) > 1:
+        notes.append(
+            "Not every group has two units in each polygon, so they are taken as one area."
+        )
     if any(level.by_area for level in pairing.levels):
         notes.append("Coverage was uneven, so samples count for the ground nearest to them.")
     results = [

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 
-from ...records.lines import renumbered, unit_means
-from ..coverage import Coverage
-from ..design_based import UnitMeans
-from ..figures import Figure, joint_freedom
-from ..strata import stratum_of
+from ...grouping import Classes, renumbered, shares_within, unit_means
+from ...sampling.design import Sampling
+from ...sampling.revisits import Units
+from ...sampling.strata import Strata
+from ..design_based import DesignWeights, Spread, UnitMeans, joined
+from ..figures import Bounds, Figure, joint_freedom
 from .groups import Groups
-from .units import Units
 
 _FEWEST_SYSTEMATIC, _FEWEST_PAIRS = 6, 2
 _LARGEST_SHIFT = 0.5  # of the unpaired variance; lines moved further than this are new lines
@@ -67,49 +67,70 @@ class Pair:
 
 
 class Pairing:
-    """Sets any group against any other. With a shapely ``area``, uneven coverage is evened out."""
+    """Sets any group against any other, by stratum if every group has a design in each."""
 
-    def __init__(self, groups: Groups, units: Units, area: Any = None) -> None:
+    def __init__(self, groups: Groups, units: Units, area: Strata | None = None) -> None:
         self._survey, self._units, self._area = groups.survey, units, area
-        self._values = values = groups.survey.measured()
-        self._effort = (
-            np.ones(len(values)) if groups.survey.effort is None else groups.survey.effort
-        )
+        self._sampling = Sampling(groups.survey)
+        self._values, self._effort = values, effort = self._sampling.values, self._sampling.effort
         visit = renumbered(groups.group.codes + 1j * units.unit)
         if units.are_sites:  # each is one replicate, however often it was sampled
-            self._effort = self._effort / np.bincount(visit, self._effort)[visit]
-        found = np.bincount(visit, self._effort * values) / np.bincount(visit, self._effort)
+            self._effort = effort = shares_within(visit, effort)
+        found = np.bincount(visit, effort * values) / np.bincount(visit, effort)
         self._usual_catch = (
             float(found[found > 0].mean()) if values.min() == 0 < values.max() else 0
         )
-        codes = range(len(groups.group.labels))
-        self.levels = [self._level(np.flatnonzero(groups.group.codes == code)) for code in codes]
+        members = groups.group.members()
+        samplings = list(map(self._sampling_of, members))
+        self.is_stratified = bool(area and len(area) > 1 and area.adds_up) and all(
+            stratum.unit_count > 1 for each in samplings for stratum in each.strata
+        )
+        self._stratum = np.zeros(len(values), dtype=int)
+        self.levels = list(map(self._level, members, samplings))
 
-    def _level(self, rows: np.ndarray) -> Level:
-        survey = self._survey.take(rows)
-        unit = renumbered(self._units.unit[rows])
-        sites, count = replace(survey.sites, transect=unit), int(unit.max()) + 1
-        weights = self._effort[rows] / self._effort[rows].sum()
+    def _sampling_of(self, rows: np.ndarray) -> Sampling:
+        """A group's samples, with the units that were found among all the groups."""
+        survey, unit = self._survey.take(rows), Classes(self._units.unit, self._names).take(rows)
+        sites = replace(survey.sites, transect=unit.codes)
+        site = unit if self._units.are_sites else None
+        return Sampling(replace(survey, sites=sites, site=site, period=None), self._area, False)
+
+    @cached_property
+    def _names(self) -> tuple[str, ...]:
+        return tuple(map(str, range(self._units.unit.max() + 1)))
+
+    def _level(self, rows: np.ndarray, sampling: Sampling) -> Level:
+        unit, weights = self._units.unit[rows], self._effort[rows] / self._effort[rows].sum()
+        count, by_area = len(np.unique(unit)), False
         if count < 2:
             mean = float(weights @ self._values[rows])
             return Level(rows, weights, 1, mean, np.empty(0), 0, None, 0.0, False)
-        bounds = "nonnegative" if self._values.min() >= 0 else "none"
-        coverage, by_area = Coverage(replace(survey, sites=sites), bounds), False
-        if self._area is not None:
-            ground = coverage.ground_of(self._area)
-            nearest = coverage.nearest_area_weights(ground.nodes)
-            by_area = (
-                stratum_of(coverage, ground).is_uneven and len(UnitMeans(coverage, nearest)) > 1
-            )
-            weights = nearest if by_area else weights
-        means = UnitMeans(coverage, weights)
-        is_systematic = count >= _FEWEST_SYSTEMATIC and not self._units.are_sites
-        spread = means.spread("systematic" if is_systematic and means.is_systematic else "random")
-        freedom = _freedom(means.weights)
-        floor = self._floor(means.means, count)
-        figure = Figure.within(coverage.bounds, means.mean, spread.variance + floor, freedom)
+        parts = [(np.arange(len(rows)), weights)]
+        if self._area:
+            strata, parts = sampling.strata if self.is_stratified else [sampling.whole], []
+            for place, stratum in enumerate(strata):
+                design, share = DesignWeights(sampling, stratum), stratum.area / sampling.whole.area
+                parts.append(
+                    (
+                        stratum.inside,
+                        share * (design.weights if design.is_uneven else design.effort),
+                    )
+                )
+                self._stratum[rows[stratum.inside]], by_area = place, by_area or design.is_uneven
+        weights, spreads = np.zeros(len(rows)), []
+        for inside, own in parts:
+            means = UnitMeans(sampling, inside, unit[inside], own)
+            may_be_even = len(means) >= _FEWEST_SYSTEMATIC and not self._units.are_sites
+            kind = "systematic" if may_be_even and means.arrangement.is_systematic else "random"
+            spread = replace(means.spread(kind), freedom=means.effective_freedom)
+            spreads.append(spread.times(own.sum()))
+            weights[inside] += own
+        spread, weights = joined(spreads), weights / weights.sum()
+        mean, floor = float(weights @ sampling.values), self._floor(sampling.values, count)
+        bounds = Bounds(0.0) if self._values.min() >= 0 else Bounds()
+        figure = Figure.within(bounds, mean, spread.variance + floor, spread.freedom)
         return Level(
-            rows, weights, count, means.mean, spread.contrasts, freedom, figure, floor, by_area
+            rows, weights, count, mean, spread.contrasts, spread.freedom, figure, floor, by_area
         )
 
     def _floor(self, values: np.ndarray, units: int) -> float:
@@ -152,14 +173,13 @@ class Pairing:
         shift = 2 * len(common) * max(float(beyond_chance), 0.0) / gap**2 if gap else 0.0
         if shift > _LARGEST_SHIFT:
             return None
-        shares = sum(
-            (own := np.bincount(code, level.weights[some])) / (own.sum() or 1.0)
-            for code, level, some in zip(codes, levels, kept)
-        )
+        by_line = [np.bincount(code, x.weights[some]) for code, x, some in zip(codes, levels, kept)]
+        shares = np.sum([each / (each.sum() or 1.0) for each in by_line], axis=0)
         weighted = []
-        for code, each in zip(codes, rows):
-            weights = self._effort[each] * (shares / np.bincount(code, self._effort[each]))[code]
-            if self._units.are_sites:
+        for code, each, level, some in zip(codes, rows, levels, kept):
+            within = level.weights[some] + 1e-300 if self.is_stratified else self._effort[each]
+            weights = shares[code] * shares_within(code, within)
+            if self._units.are_sites and not self.is_stratified:
                 site = self._units.unit[each]
                 weights /= np.bincount(site, weights)[site] + 1e-300
             weighted.append((each, weights / weights.sum()))
@@ -172,19 +192,21 @@ class Pairing:
         units = np.unique(np.concatenate([self._units.unit[rows] for rows, _ in weighted]))
         means, errors, floors, freedoms = [], [], [], []
         for rows, weights in weighted:
-            unit, values = units.searchsorted(self._units.unit[rows]), self._values[rows]
-            shares, mean = np.bincount(unit, weights, len(units)), float(weights @ values)
-            count = max(np.count_nonzero(shares), 2)
-            deviations = np.bincount(unit, weights * (values - mean), len(units))
-            means.append(mean)
-            errors.append(math.sqrt(count / (count - 1)) * deviations)
-            floors.append(self._floor(values, count))
-            freedoms.append(_freedom(shares))
+            spread, error = self._random_spread(rows, weights), np.zeros(len(units))
+            error[units.searchsorted(spread.keys[:, 0])] = spread.contrasts
+            means.append(float(weights @ self._values[rows]))
+            errors.append(error)
+            floors.append(self._floor(self._values[rows], max(len(spread.keys), 2)))
+            freedoms.append(max(spread.freedom, 1.0))
         return Pair(
             np.array(means), np.array(errors), np.array(floors), (min(freedoms),), len(units)
         )
 
-
-def _freedom(shares: np.ndarray) -> float:
-    """Units of unequal weight count for fewer."""
-    return max(1 / float(shares @ shares) - 1, 1.0)
+    def _random_spread(self, rows: np.ndarray, weights: np.ndarray) -> Spread:
+        spreads = []
+        for stratum in np.unique(self._stratum[rows[weights > 0]]):
+            own = self._stratum[rows] == stratum
+            means = UnitMeans(self._sampling, rows[own], self._units.unit[rows[own]], weights[own])
+            spread = replace(means.spread("random"), freedom=means.effective_freedom)
+            spreads.append(spread.times(weights[own].sum()))
+        return joined(spreads)

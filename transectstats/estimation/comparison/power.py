@@ -12,12 +12,12 @@ from scipy.special import chdtri, ndtr, ndtri, stdtrit
 from ...choices import REVISITS, require_choice
 from ...errors import TransectaError
 from ...progress import Progress, silent
+from ...sampling.revisits import find_units
 from .compare import compare_groups
 from .contrasts import POWER, TAIL
 from .groups import Groups
 from .pairs import Pairing
 from .trend import FEWEST_SURVEYS
-from .units import find_units
 
 USUAL_CORRELATION = 0.5
 EFFORTS = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0)
@@ -68,7 +68,7 @@ def precision_of(
     pilot: Groups, correlation: float | None = None, progress: Progress = silent
 ) -> Precision:
     """With several years, a pilot also shows what revisits gain and how much the years swing."""
-    pairing = Pairing(pilot, find_units(pilot, progress))
+    pairing = Pairing(pilot, find_units(pilot.survey, pilot.group, pilot.site, progress))
     levels = [each for each in pairing.levels if each.units > 1 and each.mean > 0 < each.variance]
     if not levels or pilot.survey.measured().min() < 0:
         raise TransectaError(

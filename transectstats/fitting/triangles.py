@@ -14,12 +14,12 @@ from typing import Union
 import numpy as np
 from scipy.linalg import blas, lapack
 
+from ..covariance.pairs import PairCovariance, Separations, Tabulate
+from ..covariance.plc import strips
+from ..covariance.recipe import Recipe
 from ..numerics.dense import Cholesky
-from ..numerics.threads import in_threads
 from ..sites import Sites
-from .pairs import PairCovariance, Separations, Tabulate
-from .plc import strips
-from .recipe import Recipe
+from ..threads import in_threads
 
 # While a matrix fits the cache, unpacking it is cheaper than a packed product for each column.
 _LARGEST_UNPACKED = 300

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Callable, TypeVar
 
-from ..progress import Progress, silent, steps
+from .progress import Progress, silent, steps
 
 _MOST_THREADS = 8
 

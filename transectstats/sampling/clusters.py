@@ -9,6 +9,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 from scipy.spatial import Delaunay, cKDTree
 
+from ..grouping import joined
+
+FEWEST_SITES = 4  # to judge an error by, where the user has not named them
+_LARGEST_CLUSTER = 0.7  # of the samples
 _JUMP = 3.0
 _MOST_POINTS = 30_000
 _MOST_TRIES = 8
@@ -35,8 +39,19 @@ def clusterings(xy: np.ndarray) -> Iterator[tuple[np.ndarray, float]]:
         yield connected_components(links, directed=False)[1][home], float(hop)
 
 
-def joined(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Codes under which two samples go together if either set of codes puts them so."""
-    size = int(first.max()) + int(second.max()) + 2
-    links = sparse.coo_matrix((np.ones(len(first)), (first, size - 1 - second)), (size, size))
-    return np.unique(connected_components(links, directed=False)[1][first], return_inverse=True)[1]
+def find_sites(xy: np.ndarray, line: np.ndarray, period: np.ndarray) -> np.ndarray | None:
+    """Separate sites that each hold several lines of a period: ``FEWEST_SITES`` if possible."""
+    visits, few = len(np.unique(period + 1j * line)), None
+    for codes, _ in clusterings(xy):
+        codes = joined(codes, line)
+        stays = len(np.unique(period + 1j * codes))
+        # Groups that are one site each can only be compared by their lines.
+        if visits >= 2 * stays >= 3 * (period.max() + 1) and is_balanced(codes):
+            if codes.max() + 1 >= FEWEST_SITES:
+                return codes
+            few = codes
+    return few
+
+
+def is_balanced(codes: np.ndarray) -> bool:
+    return bool(np.bincount(codes).max() <= _LARGEST_CLUSTER * len(codes))

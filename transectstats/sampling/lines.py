@@ -1,29 +1,23 @@
-"""Divides a survey into its sampling units: transects, legs of a track, clusters or hauls."""
+"""Divides a survey into its lines: transects, legs of a track, clusters or hauls."""
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay, cKDTree
 
+from ..grouping import firsts, renumbered, unit_means
 from ..numerics.vecchia import compact_groups
+from ..records.turns import STRAIGHT_ON, find_turns
 from ..sites import Sites
 
-_NOTES = {
-    "transects": "the {count:,} transects of the transect field",
-    "legs": "{count:,} lines found from the turns of the track",
-    "blocks": "{count:,} blocks of neighbouring samples, as no separate lines were found",
-    "clusters": "{count:,} separate groups of samples",
-    "samples": "the {count:,} samples themselves, as they are scattered",
-}
 _FEWEST_FOUND = 3
 _BLOCKS = 10
+_FEWEST_LOGGED = 50  # fewer places than this, in no lines, are sites however they crowd
 _MOST_PROBES, _MOST_TRACK_POINTS = 30_000, 50_000
-STRAIGHT_ON = math.cos(math.radians(30))
 # Random points have a gap of about three times their spacing.
 _CROWDED = 4.5
 _STRAY = 5.0
@@ -32,19 +26,20 @@ _SHORT_LEG = 0.25  # of the usual leg
 
 @dataclass(frozen=True, eq=False)
 class Lines:
-    """``codes`` gives each sample's unit, from 0, and ``gap`` the usual distance between units."""
+    """``codes`` gives each sample's line, from 0, and ``gap`` the usual distance between lines.
+
+    ``kind`` is ``transects``, ``legs``, ``clusters``, ``blocks`` or ``samples``. Only narrow ones
+    have ends, and a spacing across the ground.
+    """
 
     codes: np.ndarray
     kind: str
     gap: float
+    are_narrow: bool = True
 
     @property
     def count(self) -> int:
         return int(self.codes.max()) + 1
-
-    @property
-    def note(self) -> str:
-        return f"The sampling units are {_NOTES[self.kind].format(count=self.count)}."
 
 
 def find_lines(sites: Sites) -> Lines:
@@ -52,24 +47,31 @@ def find_lines(sites: Sites) -> Lines:
 
     The sites must have two coordinates.
     """
-    xy = sites.xy
-    usual_side, gap = _triangle_sides(sites, xy)
+    xy, place = sites.xy, renumbered(sites.xy @ [1, 1j])
+    if 1 < place.max() + 1 <= len(xy) / 2:  # fixed sites, or a fix that was held
+        found = find_lines(Sites.in_order(xy[firsts(place)]))
+        gap = found.gap
+    else:
+        found, (usual_side, gap) = None, _triangle_sides(sites, xy)
     if sites.transect is not None and np.ptp(sites.transect):
         return Lines(renumbered(sites.transect), "transects", gap)
+    if found:
+        return replace(found, codes=found.codes[place])
     if not gap > 0:
-        return Lines(np.zeros(len(xy), dtype=np.intp), "samples", 0.0)
+        return Lines(np.zeros(len(xy), dtype=np.intp), "samples", 0.0, False)
     is_crowded = gap > _CROWDED * sites.spacing
     codes, kind = _clusters(xy, gap), "clusters"
     narrow, compact = _small_sides(xy, codes, gap) if is_crowded else (False, False)
     if not compact and _is_track(xy, gap, is_crowded):
         order, codes, kind = _by_vessel(xy, gap), np.empty(len(xy), dtype=np.intp), "legs"
         codes[order] = _legs(xy[order], gap)
-    elif not narrow and usual_side <= _CROWDED * sites.spacing:
-        # Samples at one place are one unit.
-        return Lines(renumbered(xy[:, 0] + 1j * xy[:, 1]), "samples", usual_side)
+    elif (not narrow and usual_side <= _CROWDED * sites.spacing) or (
+        len(xy) < _FEWEST_LOGGED and not compact and not _are_straight(xy, codes)
+    ):
+        return Lines(place, "samples", usual_side, False)
     if codes.max() + 1 < _FEWEST_FOUND or np.bincount(codes).max() > len(codes) / 2:
         codes, kind = blocks_of(xy, _BLOCKS), "blocks"
-    return Lines(codes, kind, gap)
+    return Lines(codes, kind, gap, kind == "legs" or (kind == "clusters" and narrow))
 
 
 def blocks_of(xy: np.ndarray, count: int) -> np.ndarray:
@@ -78,12 +80,6 @@ def blocks_of(xy: np.ndarray, count: int) -> np.ndarray:
     for code, block in enumerate(compact_groups(xy, np.arange(len(xy)), -(-len(xy) // count))):
         codes[block] = code
     return codes
-
-
-def renumbered(labels: np.ndarray) -> np.ndarray:
-    """Codes from 0, in the order of first visit."""
-    _, first, codes = np.unique(labels, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first))[codes]
 
 
 def _triangle_sides(sites: Sites, xy: np.ndarray) -> tuple[float, float]:
@@ -132,33 +128,17 @@ def _by_vessel(xy: np.ndarray, gap: float) -> np.ndarray:
 
 def _legs(xy: np.ndarray, gap: float) -> np.ndarray:
     stride = -(-len(xy) // _MOST_TRACK_POINTS)
-    corners = stride * corners_of(xy[::stride], gap / 4)
-    moves = np.diff(xy[corners], axis=0)
-    headings = moves / np.maximum(np.linalg.norm(moves, axis=1), 1e-300)[:, None]
-    turns = (headings[1:] * headings[:-1]).sum(axis=1) < STRAIGHT_ON
-    corners = corners[np.concatenate([[True], turns, [True]])]
+    corners = stride * find_turns(xy[::stride], gap / 4)
     sizes = np.diff(corners)
     ranked = np.sort(sizes)
     usual = ranked[np.searchsorted(ranked.cumsum(), ranked.sum() / 4)]
     # A crossing from one line to the next is no line. Its samples go with the line before it.
     is_line = sizes > max(_SHORT_LEG * usual, 1)
     starts = corners[:-1][is_line][1:]
+    # A corner that is followed by a jump is the end of the line before it.
+    steps = np.linalg.norm(np.diff(xy, axis=0), axis=1)
+    starts += steps[starts] > 2 * np.maximum(steps[starts - 1], np.median(steps))
     return np.searchsorted(starts, np.arange(len(xy)), side="right")
-
-
-def corners_of(xy: np.ndarray, tolerance: float) -> np.ndarray:
-    """The indices that Douglas and Peucker's simplification keeps. A map needs no shapely."""
-    kept, pending = [0, len(xy) - 1], [(0, len(xy) - 1)]
-    while pending:
-        first, last = pending.pop()
-        offsets, chord = xy[first : last + 1] - xy[first], xy[last] - xy[first]
-        along = np.clip(offsets @ chord / max(chord @ chord, 1e-300), 0, 1)
-        strays = np.linalg.norm(offsets - np.outer(along, chord), axis=1)
-        if strays.max() > tolerance:
-            corner = first + int(strays.argmax())
-            kept.append(corner)
-            pending += [(first, corner), (corner, last)]
-    return np.unique(kept)
 
 
 def _clusters(xy: np.ndarray, gap: float) -> np.ndarray:
@@ -173,24 +153,24 @@ def _clusters(xy: np.ndarray, gap: float) -> np.ndarray:
 
 def _small_sides(xy: np.ndarray, codes: np.ndarray, gap: float) -> tuple[bool, bool]:
     """Whether most samples are in groups as narrow as a line, and in ones as short as a site."""
-    is_small = np.linalg.eigvalsh(_spreads(codes, xy)) < (gap / 20) ** 2
+    is_small = np.linalg.eigvalsh(line_spreads(codes, xy)) < (gap / 20) ** 2
     narrow, compact = (is_small & (np.bincount(codes) > 2)[:, None])[codes].mean(axis=0) > 0.7
     return bool(narrow), bool(compact)
 
 
+def _are_straight(xy: np.ndarray, codes: np.ndarray) -> bool:
+    """Whether most samples are in groups ten times as long as they are wide."""
+    across, along = np.linalg.eigvalsh(line_spreads(codes, xy)).T
+    return bool(((100 * across < along) & (np.bincount(codes) > 2))[codes].mean() > 0.7)
+
+
 def line_axes(codes: np.ndarray, xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The centre of each unit, and the unit vector along which it is longest."""
-    return unit_means(codes, xy), np.linalg.eigh(_spreads(codes, xy))[1][:, :, 1]
+    return unit_means(codes, xy), np.linalg.eigh(line_spreads(codes, xy))[1][:, :, 1]
 
 
-def _spreads(codes: np.ndarray, xy: np.ndarray) -> np.ndarray:
+def line_spreads(codes: np.ndarray, xy: np.ndarray) -> np.ndarray:
     """The (units, 2, 2) covariances of the coordinates."""
     offsets = xy - unit_means(codes, xy)[codes]
     products = (offsets[:, :, None] * offsets[:, None]).reshape(-1, 4)
     return unit_means(codes, products).reshape(-1, 2, 2)
-
-
-def unit_means(codes: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """The mean of (n, m) columns for each code from 0, as (codes, m)."""
-    sums = np.column_stack([np.bincount(codes, column) for column in columns.T])
-    return sums / np.bincount(codes)[:, None]

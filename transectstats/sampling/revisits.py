@@ -11,18 +11,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...progress import Progress, steps
-from ...records.clusters import clusterings, joined
-from ...records.lines import Lines, find_lines, line_axes, renumbered, unit_means
-from ...sites import Sites
-from .groups import Groups
+from ..grouping import Classes, joined, renumbered, unit_means
+from ..progress import Progress, steps
+from ..sites import Sites
+from ..survey import Survey
+from .clusters import FEWEST_SITES, clusterings, find_sites, is_balanced
+from .lines import Lines, find_lines, line_axes
 
 # How near, in gaps between lines, a line must lie to an earlier one to be that line again.
 # Once most lines are known to be revisits, the rest may have strayed further.
 _SAME_PLACE, _STRAYED, _SAME_NAME = 0.1, 0.3, 0.5
 _SAME_COURSE = 0.03  # of a line's length, and in radians
-_FEWEST_SHARED_SITES = 4
-_LARGEST_CLUSTER = 0.7  # of the samples
 _PROBES, _MOST_REPEATS = 4000, 8
 
 
@@ -40,19 +39,18 @@ class Units:
     are_sites: bool
 
 
-def find_units(groups: Groups, progress: Progress) -> Units:
-    sites, group = groups.survey.sites, groups.group.codes
-    members = [np.flatnonzero(group == code) for code in range(len(groups.group.labels))]
+def find_units(survey: Survey, groups: Classes, site: Classes | None, progress: Progress) -> Units:
+    sites, group, members = survey.sites, groups.codes, groups.members()
     found = [
         _without_repeats(sites.xy[rows], _lines_of(sites.take(rows)))
         for rows, _ in steps(members, progress)
     ]
     line = _revisits(sites, members, found)
     gaps = np.array([each.gap for each in found])
-    if groups.site:
-        return Units(line, groups.site.codes, gaps, "sites or blocks", True)
-    shared = _shared_sites(sites.xy, group, line)
-    if shared is not None:
+    if site:
+        return Units(line, site.codes, gaps, "sites or blocks", True)
+    shared = find_sites(sites.xy, line, group)
+    if shared is not None and shared.max() + 1 >= FEWEST_SITES:
         return Units(line, shared, gaps, "sites", True)
     plots = np.empty(len(group), dtype=np.int64)
     for rows, lines in zip(members, found):
@@ -77,7 +75,7 @@ def _lines_of(sites: Sites) -> Lines:
     lines = find_lines(sites)
     if lines.kind != "blocks":
         return lines
-    apart = next((codes for codes, _ in clusterings(sites.xy) if _is_balanced(codes)), None)
+    apart = next((codes for codes, _ in clusterings(sites.xy) if is_balanced(codes)), None)
     if apart is not None:
         return Lines(apart, "clusters", lines.gap)
     return Lines(np.zeros(len(sites), dtype=int), "legs", lines.gap) if sites.is_line else lines
@@ -176,19 +174,6 @@ def _by_name(
     return own
 
 
-def _shared_sites(xy: np.ndarray, group: np.ndarray, line: np.ndarray) -> np.ndarray | None:
-    """Separate sites that each hold several lines of a group, if there are enough to judge by."""
-    visits = len(np.unique(group + 1j * line))
-    for codes, _ in clusterings(xy):
-        codes = joined(codes, line)
-        stays = len(np.unique(group + 1j * codes))
-        # Groups that are one site each can only be compared by their lines.
-        is_coarser = visits >= 2 * stays >= 3 * (group.max() + 1)
-        if codes.max() + 1 >= _FEWEST_SHARED_SITES and is_coarser and _is_balanced(codes):
-            return codes
-    return None
-
-
 def _own_plots(xy: np.ndarray, rows: np.ndarray, lines: Lines) -> np.ndarray:
     """The separate strips or plots that a group has to itself, or else its lines."""
     others = np.delete(xy, rows, axis=0)
@@ -197,10 +182,6 @@ def _own_plots(xy: np.ndarray, rows: np.ndarray, lines: Lines) -> np.ndarray:
     probes = xy[rows][:: -(-len(rows) // _PROBES)]
     to_others, spacing = cKDTree(others).query(probes)[0], Sites.in_order(xy[rows]).spacing
     for codes, hop in clusterings(xy[rows]):
-        if _is_balanced(codes) and np.median(to_others) > min(hop / 2, 0.9 * spacing + hop / 4):
+        if is_balanced(codes) and np.median(to_others) > min(hop / 2, 0.9 * spacing + hop / 4):
             return joined(codes, lines.codes)
     return lines.codes
-
-
-def _is_balanced(codes: np.ndarray) -> bool:
-    return bool(np.bincount(codes).max() <= _LARGEST_CLUSTER * len(codes))

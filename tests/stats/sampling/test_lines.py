@@ -3,8 +3,8 @@ import pytest
 from support.surveys import transect_sites
 
 from transectstats import Sites, make_survey
-from transectstats.records.lines import find_lines
-from transectstats.records.pooling import pool_along_lines, pool_in_squares
+from transectstats.sampling.lines import find_lines
+from transectstats.sampling.pools import pooled, stretches_of
 
 
 def to_and_fro(lines=8, stations=60, spacing=5.0, gap=100.0):
@@ -75,13 +75,15 @@ def test_pools_keep_the_total_the_effort_and_the_variance():
     xy, line = to_and_fro()
     counts, effort = np.random.default_rng(1).poisson(3, 480), 1.0 + np.arange(480) % 3
     survey = make_survey(xy, counts, transect=line, effort=effort)
-    along = pool_along_lines(survey, find_lines(survey.sites), 50.0)
+    lines = find_lines(survey.sites)
+    along = pooled(survey, stretches_of(xy, lines, 50.0), 50.0, lines.codes)
+    squares = np.unique(np.floor(xy / 150) @ [1, 1j], return_inverse=True)[1]
     assert np.bincount(along.home).tolist() == [10] * 48
     assert along.survey.sites.transect.tolist() == np.repeat(range(8), 6).tolist()
-    for pools in (along, pool_in_squares(survey, 150.0)):
-        pooled = pools.survey
-        assert pooled.values @ pooled.effort == pytest.approx(counts.sum())
-        squares = (pooled.values**2 + pools.scatter) @ pooled.effort
+    for pools in (along, pooled(survey, squares, 150.0, None)):
+        means = pools.survey
+        assert means.values @ means.effort == pytest.approx(counts.sum())
+        squares = (means.values**2 + pools.scatter) @ means.effort
         assert squares == pytest.approx((counts**2 / effort).sum())
 
 

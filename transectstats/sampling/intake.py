@@ -8,19 +8,23 @@ from typing import Any
 
 import numpy as np
 
-from ..choices import LARGEST_MAGNITUDE
+from ..choices import LARGEST_MAGNITUDE, MOST_POINTS
 from ..errors import TransectaError
+from ..grouping import Classes
 from ..io.numbers import parse_numbers
 from ..progress import Progress, silent
+from ..records.codes import without_codes
+from ..records.factors import classes_of, factor_classes
+from ..records.ordering import OrderKeys, label_codes, order_keys, order_warnings, sampling_sequence
+from ..records.traps import (
+    long_table_warnings,
+    sightings_warnings,
+    spelling_warnings,
+    stray_warnings,
+)
 from ..sites import Sites
-from ..survey import Survey
-from .codes import without_codes
-from .factors import factor_codes, indicators, levels_in_use
-from .ordering import OrderKeys, label_codes, order_keys, order_warnings, sampling_sequence
-from .traps import long_table_warnings, sightings_warnings, stray_warnings
-
-MOST_POINTS = 2_000_000
-PERIOD = "time field"  # a covariate of this name numbers the visits to each place
+from ..survey import Survey, indicators
+from .nesting import nested
 
 
 def require_size(count: int) -> None:
@@ -44,6 +48,8 @@ def make_survey(
     progress: Progress = silent,
     effort: Any = None,
     factors: Mapping[str, Any] | None = None,
+    site: Any = None,
+    period: Any = None,
 ) -> Survey:
     """Check raw columns and put them in sampling order.
 
@@ -59,7 +65,10 @@ def make_survey(
     progress : called between the steps, which take seconds on a million rows of text.
     effort : the ground that each sample covers. The survey's values are then ``values / effort``.
     factors : columns of classes by name, as text or whole numbers.
+    site : each sample's site, where several transects share one. Sites are then the replicates.
+    period : each sample's year or group, where the columns hold several surveys.
 
+    Labels nest: ``T1`` at two sites, or in two blocks far apart, is two transects.
     Rows with something missing are dropped and counted in ``warnings``; the serial lag keeps
     their gap.
     """
@@ -69,68 +78,66 @@ def make_survey(
     if order is None:
         order, time_of_day = time_of_day, None
     ground = None if effort is None else parse_numbers(effort, "effort")
-    classes = {key: factor_codes(column, key) for key, column in (factors or {}).items()}
+    classes = {key: factor_classes(column, key) for key, column in (factors or {}).items()}
+    sites, periods = (
+        each if each is None or isinstance(each, Classes) else classes_of(each)
+        for each in (site, period)
+    )
     given = [*numeric.values(), *extra.values(), ground, order, transect, time_of_day]
-    given += [column for column, _ in classes.values()]
+    given += [each.codes for each in (*classes.values(), sites, periods) if each]
     if any(column is not None and len(column) != len(places) for column in given):
         raise TransectaError(f"Every column needs one entry for each of the {len(places)} points.")
     progress(0.25)
-    codes, labels = (None, ()) if transect is None else label_codes(transect)
+    lines = None if transect is None else Classes(*label_codes(transect))
     progress(0.5)
     keys = None if order is None else order_keys(order, time_of_day)
     progress(0.75)
-    sequence, elapsed = sampling_sequence(len(places), keys, codes)
 
-    usable = np.ones(len(places), dtype=bool)
     warnings: list[str] = []
     checks = [("no position", np.isfinite(places).all(axis=1))]
     for key, column in (*numeric.items(), *extra.items()):
         checks.append((f"an empty or infinite {key!r}", np.isfinite(column)))
-    checks += [(f"an empty {key!r}", column >= 0) for key, (column, _) in classes.items()]
+    checks += [(f"an empty {key!r}", each.codes >= 0) for key, each in classes.items()]
+    for fault, level in (("no time or group", periods), ("no site", sites)):
+        checks += [(fault, level.codes >= 0)] if level else []
     if ground is not None:
         ground, warnings = without_codes(ground, "effort")
         checks.append(("no effort above zero", np.isfinite(ground) & (np.nan_to_num(ground) > 0)))
     if keys is not None:
         checks.append(("no value in the order field", np.isfinite(keys.keys)))
-    for fault, sound in checks:
-        dropped = np.count_nonzero(usable & ~sound)
-        if dropped:
-            warnings.append(
-                f"{dropped:,} of {len(places):,} samples have {fault} and were dropped."
-            )
-        usable &= sound
-    if not usable.any():
-        raise TransectaError(f"No sample is left. {' '.join(warnings)} Check the fields chosen.")
-
+    usable = _usable(checks, warnings)
     for key, column in (*numeric.items(), *extra.items()):
-        if key != PERIOD:
-            cleaned, doubts = without_codes(np.where(usable, column, np.nan), key)
-            usable = np.isfinite(cleaned)
-            warnings += doubts
+        cleaned, doubts = without_codes(np.where(usable, column, np.nan), key)
+        usable = np.isfinite(cleaned)
+        warnings += doubts
+    _require_workable(places[usable].ravel(), "coordinates")
+    if lines and "" in lines.labels and (lines.codes[usable] == lines.labels.index("")).any():
+        warnings.append("Some samples have no transect. They are treated as one more transect.")
 
+    lines = lines and nested(lines, places, sites, periods)
+    codes = lines.codes if lines else None
+    sequence, elapsed = _sequence(len(places), keys, codes, periods)
     ranks = np.flatnonzero(usable[sequence])
     rows = sequence[ranks]
     for key, column in (*numeric.items(), *extra.items()):
         _require_workable(column[rows], key)
+    # A fault of the table's form shows as well in its largest survey as in them all.
+    some = rows[max(periods.take(rows).members(), key=len)] if periods else rows
     if numeric:
         warnings += sightings_warnings(numeric[name][rows], name)
-        visits = OrderKeys(extra[PERIOD], is_time=True) if PERIOD in extra else keys
-        kept = None if visits is None else replace(visits, keys=visits.keys[rows])
-        warnings += long_table_warnings(places[rows], kept)
+        warnings += long_table_warnings(places[some], keys and replace(keys, keys=keys.keys[some]))
     if ground is not None and numeric:
         _require_workable(ground[rows], "effort")
         numeric[name] = numeric[name] / np.where(usable, ground, 1.0)
         _require_workable(numeric[name][rows], f"{name} / effort")
-    _require_workable(places[rows].ravel(), "coordinates")
-    warnings += stray_warnings(places, rows)
+    warnings += stray_warnings(places, rows) + spelling_warnings(sites.labels if sites else ())
     if keys is not None:
-        warnings += order_warnings(places, rows, keys.keys, codes)
-    if codes is not None and "" in labels and (codes[rows] == labels.index("")).any():
-        warnings.append("Some samples have no transect. They are treated as one more transect.")
+        warnings += order_warnings(places, some, keys.keys, codes)
     columns, levels = {key: column[rows] for key, column in extra.items()}, {}
-    for key, (column, names) in classes.items():
-        column, levels[key] = levels_in_use(column[rows], names)
-        columns.update(indicators(key, levels[key], column))
+    for key, each in classes.items():
+        used = each.take(rows)
+        levels[key] = used.labels
+        columns.update(indicators(key, used.labels, used.codes))
     return Survey(
         Sites(
             places[rows],
@@ -142,12 +149,47 @@ def make_survey(
         name=name,
         covariates=columns,
         ordered=order is not None or transect is not None,
-        transect_labels=labels,
+        transect_labels=lines.labels if lines else (),
         rows=rows,
         warnings=tuple(warnings),
         effort=None if ground is None else ground[rows],
         levels=levels,
+        site=sites and sites.take(rows),
+        period=periods and periods.take(rows),
     )
+
+
+def _usable(checks: list[tuple[str, np.ndarray]], warnings: list[str]) -> np.ndarray:
+    """The rows that pass every check. Those that do not are counted in ``warnings``."""
+    usable = np.ones(len(checks[0][1]), dtype=bool)
+    for fault, sound in checks:
+        if dropped := np.count_nonzero(usable & ~sound):
+            warnings.append(
+                f"{dropped:,} of {len(usable):,} samples have {fault} and were dropped."
+            )
+        usable &= sound
+    if not usable.any():
+        raise TransectaError(f"No sample is left. {' '.join(warnings)} Check the fields chosen.")
+    return usable
+
+
+def _sequence(
+    count: int, order: OrderKeys | None, transect: np.ndarray | None, periods: Classes | None
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """As ``sampling_sequence``, a period at a time, since the order may start again in each."""
+    if periods is None:
+        return sampling_sequence(count, order, transect)
+    sequences, elapsed, is_timed = [], np.zeros(count), True
+    for rows in filter(len, periods.members()):
+        keys = order and replace(order, keys=order.keys[rows])
+        own, times = sampling_sequence(
+            len(rows), keys, None if transect is None else transect[rows]
+        )
+        sequences.append(rows[own])
+        if times is not None:
+            elapsed[rows] = times
+        is_timed &= times is not None or not len(own)
+    return np.concatenate(sequences), elapsed if is_timed else None
 
 
 def _coordinates(xy: Any) -> np.ndarray:

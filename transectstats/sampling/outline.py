@@ -11,10 +11,10 @@ from shapely.ops import unary_union
 
 from ..geometry import parts
 from ..point_grid import PointGrid
-from ..records.clusters import clusterings
-from ..records.fixes import VERY_FAR, strays
-from ..records.lines import find_lines
 from ..sites import Sites
+from ..strays import VERY_FAR, strays
+from .clusters import clusterings, is_balanced
+from .lines import find_lines
 
 _LONGEST_SIDE = 2.5  # gaps between lines
 _CELLS_A_GAP, _MOST_SITES = 4, 50
@@ -32,7 +32,7 @@ def surveyed_outline(xy: np.ndarray) -> Any:
         ]
         width = float(np.median([each.diameter for each in sites]))
         is_compact = Sites.in_order(xy).diameter > _FAR_APART * len(sites) * width
-        if codes.max() < _MOST_SITES and is_compact and np.bincount(codes).max() < 0.7 * len(xy):
+        if codes.max() < _MOST_SITES and is_compact and is_balanced(codes):
             return unary_union([_around(each, hop) for each in sites])
         break
     return _around(Sites.in_order(xy), 1.0)

@@ -1,24 +1,23 @@
-"""What an analysis gives, by either route."""
+"""What an analysis gives. It stands apart from ``analysis`` so that ``report`` can word it."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..estimation.figures import Figure
-from ..model import Model
-from ..records.periods import Periods
-from ..units import Unit
-
-if TYPE_CHECKING:
-    from ..hurdle import HurdleModel
+from .ess.intervals import Interval
+from .estimation.figures import Figure
+from .estimation.results import AreaTotal, AreaTotals
+from .hurdle import HurdleModel
+from .model import Model
+from .records.periods import Periods
+from .units import Unit
 
 
 @dataclass(frozen=True)
 class Total:
-    """One survey's mean over an ``area`` in square metres, beside what its samples alone say."""
+    """A view of one survey's ``AreaTotal``: its mean over an ``area`` in square metres."""
 
     period: str
     area: float
@@ -28,9 +27,17 @@ class Total:
     plain_mean: float | None
     ess: float | None
     faults: tuple[str, ...]
+    name: str = ""
+    units: int = 0
+    unseen: float = 0.0
 
     def plots(self, unit: Unit) -> float:
         return self.area / (unit.area or 1.0)
+
+
+def total_of(period: str, of: AreaTotal) -> Total:
+    beside = of.design, of.is_uneven, of.plain_mean, of.ess, of.faults
+    return Total(period, of.area, of.mean, *beside, of.name, of.units, of.unseen)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +46,14 @@ class Analysis:
 
     Attributes
     ----------
-    route, reason : ``kriging`` or ``hurdle``, and why.
-    totals, polygons : by period, of the whole area and of each polygon.
-    samples, ess : of the last survey; and how many independent ones they are worth on like ground.
+    route, reason : which model drew the map, ``kriging`` or ``hurdle``, and why.
+    totals, polygons : by period, of the whole area and of each stratum.
+    samples, ess : of the last survey; and its effective sample size for the mean of the process.
     density, mapped : the map thinned for a report, as (rows, columns, periods); those periods.
     verdict : of cross-validation.
     methods : what was done, in the past tense.
+    is_identified : false where correlation spans the survey, so that ``ess`` is a guess.
+    design, surveys : the last survey's design in a line; and each survey's full result.
     """
 
     name: str
@@ -63,6 +72,11 @@ class Analysis:
     warnings: tuple[str, ...]
     model: Model | HurdleModel
     change: str = ""
+    ess_interval: Interval | None = None
+    is_identified: bool = True
+    estimator: str = "auto"
+    design: str = ""
+    surveys: tuple[AreaTotals, ...] = field(default=(), repr=False)
 
     @property
     def passed(self) -> bool:
@@ -86,6 +100,9 @@ class Analysis:
             "DESIGN_CV": last.design and last.design.cv,
             "N": self.samples,
             "ESS": self.ess,
+            "ESS_LOWER": self.ess_interval and self.ess_interval.lower,
+            "ESS_UPPER": self.ess_interval and self.ess_interval.upper,
+            "UNIT_COUNT": last.units,
             "AREA_ESS": last.ess,
             "ROUTE": self.route,
             "CHECK_PASSED": self.passed,
