@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..grouping import group_codes
+from ..grouping import firsts, group_codes
 from ..sampling.arrangement import Arrangement
 from ..sampling.design import Sampling
 from ..sampling.strata import Stratum
@@ -43,7 +43,7 @@ def joined(spreads: Sequence[Spread]) -> Spread:
     same = group_codes(*keys.T)
     contrasts = np.bincount(same, np.concatenate([each.contrasts for each in spreads]))
     freedom = joint_freedom([x.variance for x in spreads], [x.freedom for x in spreads])
-    keys = keys[np.unique(same, return_index=True)[1]]
+    keys = keys[firsts(same)]
     return Spread(keys, contrasts, min(freedom, len(np.unique(keys)) - 1))
 
 

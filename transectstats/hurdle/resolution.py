@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import TransectaError
-from ..grouping import renumbered, unit_means
+from ..grouping import firsts, renumbered, unit_means
 from ..sampling.lines import Lines, find_lines
 from ..sampling.pools import is_worth_pooling, poolings
 from ..sites import Sites
@@ -96,7 +96,7 @@ def _alike(data: HurdleData, spec: HurdleSpec, home: np.ndarray) -> np.ndarray:
 
 def pooled(data: HurdleData, family: str, home: np.ndarray) -> HurdleData:
     """A sample for each pool. Counts add up, with their effort; other values are averaged."""
-    effort, first = data.efforts, np.unique(home, return_index=True)[1]
+    effort, first = data.efforts, firsts(home)
     sums, efforts = np.bincount(home, data.values), np.bincount(home, effort)
     is_count = family in COUNT_FAMILIES
 

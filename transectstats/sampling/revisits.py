@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..grouping import Classes, joined, renumbered, unit_means
+from ..grouping import Classes, firsts, joined, renumbered, unit_means
 from ..progress import Progress, steps
 from ..sites import Sites
 from ..survey import Survey
@@ -57,7 +57,7 @@ def find_units(survey: Survey, groups: Classes, site: Classes | None, progress: 
         plots[rows] = len(group) * int(group[rows[0]]) + _own_plots(sites.xy, rows, lines)
     unit = joined(line, renumbered(plots))
     # Among plots of one line each, a few of the same treatment will lie side by side.
-    if np.mean(np.bincount(unit[np.unique(line, return_index=True)[1]])[unit] > 1) < 0.5:
+    if np.mean(np.bincount(unit[firsts(line)])[unit] > 1) < 0.5:
         unit = line
     noun = {"samples": "stations", "blocks": "blocks", "clusters": "groups of samples"}.get(
         found[0].kind, "lines"
@@ -163,7 +163,7 @@ def _by_name(
     names, own = np.asarray(sites.transect), own.copy()
     centres = unit_means(lines.codes, sites.xy[rows])
     order = earlier[np.argsort(names[earlier], kind="stable")]
-    wanted = names[rows][np.unique(lines.codes, return_index=True)[1]]
+    wanted = names[rows][firsts(lines.codes)]
     for code, ends in enumerate(
         zip(*(names[order].searchsorted(wanted, s) for s in ("left", "right")))
     ):
