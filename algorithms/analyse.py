@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ..transectstats.choices import ANALYSIS_ESTIMATORS
-from ..transectstats.progress import portion
+from ..transectstats.progress import Progress, portion
 from ..transectstats.units import UNITS
 from ..ui.translation import tr
 from .base import Algorithm
@@ -14,7 +15,7 @@ from .forms.form import Form
 from .job import Job
 
 if TYPE_CHECKING:
-    from ..transectstats.analysis import Analysis
+    from ..transectstats.analysis import Analysis, Brief
     from .reading.records import Subject
 
 
@@ -28,11 +29,14 @@ class Analyse(Algorithm):
         "Gives a survey's total with its CV, the design-based check, the effective sample size, a "
         "map and its cross-validation, in one report that ends in a methods paragraph.\n\n"
         "State the design: the strata, and the sites or transects. There is no model to choose. "
-        "Many zeros, dense logging and several years are each met by the method that suits them."
+        "Many zeros, dense logging and several years are each met by the method that suits them. "
+        "Many species give one table and one report, with no maps. Fixed sites with no area give "
+        "a mean, and no total."
     )
 
     def declare(self, form: Form) -> None:
-        parameters.add_values(form)
+        parameters.add_points(form)
+        parameters.add_species_values(form)
         form.choice(
             "UNIT",
             tr("Unit of the value"),
@@ -56,6 +60,7 @@ class Analyse(Algorithm):
             tr("Where the layer holds several surveys, the field that tells them apart."),
             optional=True,
         )
+        parameters.add_period_order(form)
         parameters.add_design(form)
         form.choice(
             "ESTIMATOR",
@@ -93,6 +98,7 @@ class Analyse(Algorithm):
             "table",
             by_default=False,
         )
+        parameters.add_species_outputs(form)
         parameters.add_unit_outputs(form)
         parameters.add_model_output(form)
         form.report_output()
@@ -113,54 +119,70 @@ class Analyse(Algorithm):
             ESS_UPPER=tr("Upper 95% limit of the ESS"),
             AREA_ESS=tr("Effective sample size for the stock"),
         )
-        form.text_outputs(ROUTE=tr("What drew the map: kriging or hurdle"))
+        form.text_outputs(ROUTE=tr("What drew the map: kriging, hurdle or sites"))
         parameters.add_summary_output(form)
         parameters.add_check_output(form)
 
     def compute(self, job: Job) -> dict[str, Any]:
-        from ..transectstats.analysis import Brief, analyse
-        from ..transectstats.grid import Grid
+        from ..transectstats.analysis import analyse
         from ..transectstats.report.analysis import analysis_report
         from ..transectstats.report.analysis_words import answer_of, findings_of
-        from .reading.crs import wkt_of
-        from .reading.records import read_subject
+        from .reading.records import read_brief, read_subject
 
         subject = read_subject(job)
-        strata, frame = subject.areas.strata, subject.frame
-        outline = strata.whole
+        strata, brief = subject.areas.strata, read_brief(job, subject)
+        if subject.species:
+            return _many_species(job, subject, brief)
         job.subject = subject.unit.of(subject.records.name)
-        brief = Brief(
-            strata,
-            outline,
-            subject.is_drawn,
-            subject.unit,
-            Grid.over(outline.bounds, outline.area, job.optional_number("CELL_SIZE")),
-            subject.covariates,
-            job.outputs.path("OUTPUT"),
-            job.outputs.path("OUTPUT_SE"),
-            frame.wkt,
-            wkt_of(frame.source_crs),
-            estimator=job.choice("ESTIMATOR"),
-        )
         result = analyse(subject.records, brief, portion(job.progress, 0.02, 0.95))
         job.warn(result.warnings)
-        if not subject.unit.area:
+        if not (subject.unit.area or subject.is_at_sites):
             job.info(f"For a total, choose {job.label('UNIT')}.")
         sentences = [answer_of(result), *findings_of(result)]
         for sentence in sentences:
             job.info(sentence)
         _write(job, result, subject)
         job.report(lambda: analysis_report(result, strata.names, job.warnings))
-        return {**result.outputs(), "SUMMARY": "\n".join(sentences)}
+        return {**result.outputs(), "SPECIES_COUNT": 1, "SUMMARY": "\n".join(sentences)}
+
+
+def _many_species(job: Job, subject: Subject, brief: Brief) -> dict[str, Any]:
+    from ..transectstats.analysis.species import analyse_species
+    from ..transectstats.estimation.comparison.site_table import sites_in
+    from ..transectstats.notices import notice
+    from ..transectstats.report.analysis_words import species_methods
+    from ..transectstats.species import Species, each_species
+    from .writing.species import write_many, write_sites
+
+    def work(name: str, progress: Progress) -> Species:
+        return analyse_species(subject.species[name], brief, progress)
+
+    species = each_species(list(subject.species), work, portion(job.progress, 0.02, 0.85))
+    unit = replace(subject.unit, area=None) if brief.is_at_sites else subject.unit
+    if unit.area and not brief.is_drawn:
+        job.warn([notice("no_area")])
+    if job.outputs.wanted("OUTPUT_SITES"):
+        sites = {each.name: sites_in(each.comparison) for each in species}
+        write_sites(job, sites, subject.records.periods[0].labels, subject.frame)
+    area = None if brief.is_at_sites else brief.outline.area
+    methods = species_methods(unit, brief.estimator, area, brief.is_drawn)
+    passed = not any(
+        x.faults for own in species for each in (own.totals, *own.strata) for x in each
+    )
+    return {**write_many(job, species, unit, methods), "CHECK_PASSED": passed}
 
 
 def _write(job: Job, result: Analysis, subject: Subject) -> None:
     from ..transectstats import save_model
+    from ..transectstats.analysis.brief import survey_of
+    from ..transectstats.analysis.species import as_species
     from ..transectstats.hurdle import HurdleModel, save_hurdle_model
     from ..transectstats.report.analysis import TOTAL_COLUMNS, total_cells
-    from .writing.units import write_units
+    from ..transectstats.report.sites import site_unit_rows
+    from .writing.species import write_sites, write_species
+    from .writing.units import write_unit_rows, write_units
 
-    if path := job.outputs.path("OUTPUT_MODEL"):
+    if result.model and (path := job.outputs.path("OUTPUT_MODEL")):
         if isinstance(result.model, HurdleModel):
             save_hurdle_model(result.model, path)
         else:
@@ -169,4 +191,10 @@ def _write(job: Job, result: Analysis, subject: Subject) -> None:
     job.outputs.table("OUTPUT_INDEX", TOTAL_COLUMNS, (total_cells(x, unit) for x in result.totals))
     rows = ([total_cells(total, unit) for total in totals] for totals in result.polygons)
     subject.areas.write(job, "OUTPUT_TOTALS", TOTAL_COLUMNS, rows)
-    write_units(job, result.surveys, subject.frame)
+    survey, frame = survey_of(subject.records), subject.frame
+    write_species(job, [as_species(result, survey)], unit)
+    if result.sites:
+        write_sites(job, {result.name: result.sites}, subject.records.periods[0].labels, frame)
+        write_unit_rows(job, survey.sites.xy, site_unit_rows(survey, result.sites), frame)
+    else:
+        write_units(job, result.surveys, frame)

@@ -2,20 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..transectstats import choices
-from ..transectstats.errors import TransectaError
-from ..transectstats.progress import portion
 from ..ui.translation import tr
 from .base import Algorithm
 from .forms import parameters
 from .forms.form import Form
 from .job import Job
-
-if TYPE_CHECKING:
-    from ..transectstats.estimation.comparison import Precision
 
 
 class Power(Algorithm):
@@ -27,17 +21,19 @@ class Power(Algorithm):
         "Gives the chance that yearly surveys will show a given change, the smallest change that "
         "they can show, and the effort that it takes, for new lines and for revisited ones.\n\n"
         "Give a pilot survey, or type the CV of one survey's mean. A pilot of several years also "
-        "shows what revisits gain, and how much the stock swings from year to year."
+        "shows what revisits gain, and how much the stock swings from year to year. For fixed "
+        "sites, it sets more sites beside more transects at each."
     )
 
     def declare(self, form: Form) -> None:
-        parameters.add_pilot(form)
+        parameters.add_pilot(form, "table")
         form.field(
             "GROUP_FIELD",
             tr("Year"),
             tr("Where the pilot holds several surveys, the field that tells them apart."),
             optional=True,
         )
+        parameters.add_period_order(form)
         parameters.add_effort(form)
         form.number(
             "CV",
@@ -75,6 +71,15 @@ class Power(Algorithm):
             minimum=0,
         )
         with form.advanced():
+            form.layer(
+                "AREA",
+                tr("Area"),
+                tr("Only the pilot's samples in it count, and each stratum counts for its area."),
+                ["polygon"],
+                optional=True,
+            )
+            parameters.add_strata(form)
+            parameters.add_year_correlation(form)
             form.number(
                 "CORRELATION",
                 tr("Correlation between visits to a line"),
@@ -99,6 +104,13 @@ class Power(Algorithm):
             tr("For multiples of the effort: the CV, the power and the detectable change."),
             "table",
         )
+        form.features_output(
+            "OUTPUT_STATIONS",
+            tr("Sites to revisit"),
+            tr("The places of a pilot's last survey at fixed sites, in a short order of visiting."),
+            "point",
+            by_default=False,
+        )
         form.report_output()
         form.number_outputs(
             POWER=tr("Chance of detecting the change"),
@@ -110,25 +122,25 @@ class Power(Algorithm):
             YEARS_NEEDED=tr("Yearly surveys needed at the present effort and rate of change"),
             CV=tr("CV of one survey"),
             YEAR_CV=tr("Swing from year to year"),
+            LAST_CV=tr("CV of the pilot's last survey"),
+            POWER_DOUBLE=tr("Power with twice the sites or lines"),
+            POWER_DOUBLE_WITHIN=tr("Power with twice the transects at each site"),
         )
         parameters.add_summary_output(form)
 
     def compute(self, job: Job) -> dict[str, Any]:
-        from ..transectstats.estimation.comparison import power_study
         from ..transectstats.report.power import (
             EFFORT_COLUMNS,
             effort_rows,
             power_report,
             power_sentences,
         )
+        from .reading.study import read_study
+        from .writing.revisits import write_revisits
 
-        study = power_study(
-            _precision(job),
-            job.number("CHANGE"),
-            job.integer("YEARS"),
-            job.choice("REVISIT"),
-            job.number("TARGET_POWER"),
-        )
+        study, pilot = read_study(job)
+        if pilot and job.outputs.wanted("OUTPUT_STATIONS"):
+            write_revisits(job, pilot)
         job.progress(0.8)
         sentences = power_sentences(study)
         for sentence in (*study.precision.notes, *sentences):
@@ -136,22 +148,3 @@ class Power(Algorithm):
         job.outputs.table("OUTPUT", EFFORT_COLUMNS, effort_rows(study))
         job.report(lambda: power_report(study, job.warnings))
         return {**study.outputs(), "SUMMARY": "\n".join(sentences)}
-
-
-def _precision(job: Job) -> Precision:
-    from ..transectstats.estimation.comparison import Precision, precision_of
-    from .reading.groups import read_groups
-
-    correlation = job.optional_number("CORRELATION")
-    if job.given("CV"):
-        if job.given("INPUT"):
-            job.warn([tr("The typed CV is used, and the pilot survey is not.")])
-        lines = job.integer("TRANSECTS") if job.given("TRANSECTS") else None
-        found = Precision.typed(job.number("CV"), correlation, lines)
-    elif job.given("INPUT"):
-        found = precision_of(read_groups(job)[0], correlation, portion(job.progress, 0.0, 0.8))
-    else:
-        raise TransectaError(f"Give {job.label('INPUT')}, or type {job.label('CV')}.")
-    if not job.given("YEAR_CV"):
-        return found
-    return replace(found, year_cv=job.number("YEAR_CV"), swing_source="typed")

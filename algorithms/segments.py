@@ -16,9 +16,10 @@ if TYPE_CHECKING:
 
     from ..transectstats.records.segments import Segments
     from ..transectstats.records.sightings import Tally
-    from .reading.tracks import LayerTrack
+    from .reading.tracks import LayerTrack, Records
 
 _M2_A_KM2 = 1e6
+_PLACES, _MEASURED = ("transect", "seq", "along", "length", "area"), ("value", "count", "density")
 
 
 class SegmentTrack(Algorithm):
@@ -60,7 +61,7 @@ class SegmentTrack(Algorithm):
             tr("Segments"),
             tr(
                 "The middle of each, with transect, seq, along, length (m), area (m²), and value, "
-                "or count and density (per km²)."
+                "or count and density (per km²). Several species each get a column of counts."
             ),
             "point",
         )
@@ -128,7 +129,8 @@ class SegmentTrack(Algorithm):
         paths, codes, lengths = track.pieces()
         pieces = {"transect": records.label_column(track.labels, codes), "length": (float, lengths)}
         records.write_lines(job, "OUTPUT_LINES", frame, paths, pieces)
-        job.report(lambda: segments_report(segments, measured, tally, job.warnings))
+        ours = {name: measured[name] for name in _MEASURED if name in measured}
+        job.report(lambda: segments_report(segments, ours, tally, job.warnings))
         return {
             "N": len(segments),
             "TRANSECT_COUNT": len(track.labels),
@@ -162,6 +164,8 @@ def _add_records(
     if job.given("READING_FIELD"):
         measured["value"] = segments.means(segment, records.numbers(job, "READING_FIELD"))
     if counts is not None or not job.given("READING_FIELD"):
+        if job.given("SPECIES_FIELD") and len(segment):
+            measured.update(_by_species(job, records, segments, segment, tally.counts))
         measured["count"] = segments.sums(segment, tally.counts)
 
     frame, track = found.frame, found.track
@@ -173,3 +177,21 @@ def _add_records(
     places = frame.from_metres(xy, frame.source_crs), frame.source_crs
     write_rows(job, "OUTPUT_PLACED", records.table, records.rows.tolist(), added, places)
     return tally
+
+
+def _by_species(
+    job: Job, records: Records, segments: Segments, segment: np.ndarray, counts: np.ndarray
+) -> dict[str, np.ndarray]:
+    """The counts of each species under its own name, where there are several."""
+    from ..transectstats.records.factors import classes_of
+    from ..transectstats.wording import free_names
+
+    column = records.table.column(job.text("SPECIES_FIELD"))
+    species = classes_of([column[row] for row in records.rows])
+    rows = {label: own for label, own in zip(species.labels, species.members()) if label}
+    if len(rows) < 2:
+        return {}
+    names = free_names(list(rows), (*_PLACES, *_MEASURED))
+    return {
+        name: segments.sums(segment[own], counts[own]) for name, own in zip(names, rows.values())
+    }

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .ess.intervals import Interval
+from .estimation.comparison import Comparison
+from .estimation.comparison.site_table import SiteRow
 from .estimation.figures import Figure
 from .estimation.results import AreaTotal, AreaTotals
 from .hurdle import HurdleModel
@@ -46,7 +48,8 @@ class Analysis:
 
     Attributes
     ----------
-    route, reason : which model drew the map, ``kriging`` or ``hurdle``, and why.
+    route, reason : which model drew the map, ``kriging`` or ``hurdle``, and why. Fixed
+        sites with no area have ``sites``: no model draws anything, and there is no total.
     totals, polygons : by period, of the whole area and of each stratum.
     samples, ess : of the last survey; and its effective sample size for the mean of the process.
     density, mapped : the map thinned for a report, as (rows, columns, periods); those periods.
@@ -54,6 +57,7 @@ class Analysis:
     methods : what was done, in the past tense.
     is_identified : false where correlation spans the survey, so that ``ess`` is a guess.
     design, surveys : the last survey's design in a line; and each survey's full result.
+    comparison, sites : the change between the surveys; and what each fixed site held.
     """
 
     name: str
@@ -70,13 +74,15 @@ class Analysis:
     verdict: str
     methods: tuple[str, ...]
     warnings: tuple[str, ...]
-    model: Model | HurdleModel
+    model: Model | HurdleModel | None
     change: str = ""
     ess_interval: Interval | None = None
     is_identified: bool = True
     estimator: str = "auto"
     design: str = ""
     surveys: tuple[AreaTotals, ...] = field(default=(), repr=False)
+    comparison: Comparison | None = field(default=None, repr=False)
+    sites: tuple[SiteRow, ...] = field(default=(), repr=False)
 
     @property
     def passed(self) -> bool:

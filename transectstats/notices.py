@@ -6,7 +6,7 @@ sentence, because scripts print and search the ``warnings`` of a result as text.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from string import Formatter
 from typing import Any
 
@@ -82,6 +82,62 @@ _SENTENCES = {
     "no_estimate": "{period} has no estimate. {reason}",
     "in_period": "{last}: {notice}",
     "in_periods": "{last}: {notice} Likewise in {others:list}.",
+    # Comparisons
+    "evenly_spaced": (
+        "The time field does not say how far apart the periods are, so they are taken as evenly "
+        "spaced, in this order: {labels:list}. If that is wrong, use numbers, or dates written as "
+        "2018-05-04."
+    ),
+    "empty_groups": "These have no usable sample, and were set aside: {labels:list}.",
+    "thin_groups": (
+        "These have a single transect, strip or site, and so no error. They were set aside: "
+        "{labels:list}."
+    ),
+    "unlinked": (
+        "Too few sites with any finds tie these surveys to the others, so they were set aside: "
+        "{labels:list}."
+    ),
+    "apart": "These share no ground with the other surveys, and were set aside: {labels:list}.",
+    "one_arm": "These lack the control or the impact, and were set aside: {labels:list}.",
+    "holds_date": (
+        "The date of the impact falls within {label}, so that survey counts on neither side. To "
+        "count it as after, give {label} as the date."
+    ),
+    "rows_as_units": (
+        "The table has no positions, so each row was taken as a replicate. If rows share a site or "
+        "a transect, the answer may be wrong: give that field (SITE_FIELD or TRANSECT_FIELD)."
+    ),
+    "places": (
+        "Each group keeps to its own ground, so this compares those places. It cannot show that "
+        "time, a treatment or a reserve is the cause: that needs several sites of each, or surveys "
+        "of the same ground."
+    ),
+    "strata_left_out": (
+        "{second} is set against {first} without these strata, where one of the two has fewer than "
+        "two units: {names:list}."
+    ),
+    "shared_ground": (
+        "{second} and {first} spread their effort differently, so they are compared on the ground "
+        "that both cover, and each sample counts for the part of it that is nearest. That left out "
+        "{earlier:sample} of {first}, and {later:,} of {second}."
+    ),
+    "shared_lines": (
+        "{second} is set against {first} on the stretches of line that both have. That left out "
+        "{earlier:sample} of {first}, and {later:,} of {second}."
+    ),
+    "imputed": (
+        "The index fills in the {share:.1%} of visits that were missed, from each site's own level "
+        "and the change at the other sites."
+    ),
+    "visited_once": (
+        "Sites or parts of transects that were visited only once show no change, and were left "
+        "out of the index: {count:,}."
+    ),
+    "pooled_variance": "Each group has few units, so their variance is pooled over all the groups.",
+    "sites_alike": "Each site counts alike in a mean, however many samples it has.",
+    "by_strata": "Each stratum counts for its area, however many samples it has.",
+    "one_area": "Where a group lacks two units in a polygon, its own mean takes them as one area.",
+    "uneven_groups": "Coverage was uneven, so samples count for the ground nearest to them.",
     # The check against the samples
     "failed": "{fault} {remedy}",
     "failed_strata": (
@@ -142,9 +198,13 @@ class _Words(Formatter):
         if format_spec.isdigit():
             return number(value, int(format_spec))
         if format_spec == "list":
-            more = len(value) - _MOST_LISTED
-            return ", ".join(value[:_MOST_LISTED]) + f" and {more:,} more" * (more > 0)
+            return listing(value)
         return counted(value, format_spec) if format_spec.isalpha() else format(value, format_spec)
+
+
+def listing(names: Sequence[str], most: int = _MOST_LISTED) -> str:
+    more = len(names) - most
+    return ", ".join(names[:most]) + f" and {more:,} more" * (more > 0)
 
 
 def notice(code: str, **facts: Any) -> Notice:

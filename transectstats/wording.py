@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 _HONEST_COVERAGE, _LEAST_SKILL = 0.9, 0.05
 
@@ -65,12 +65,23 @@ def spreadsheet_text(text: str) -> str:
     return f"'{text}" if text.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")) else text
 
 
+def free_names(wanted: Sequence[str], taken: Iterable[str]) -> list[str]:
+    """Users' text as the names of fields. Many formats ignore case, and keep some names."""
+    used, names = {each.casefold() for each in (*taken, "fid", "geom", "geometry")}, []
+    for name in map(spreadsheet_text, wanted):
+        while name.casefold() in used:
+            name += "_"
+        used.add(name.casefold())
+        names.append(name)
+    return names
+
+
 def percent(share: float | None) -> str:
     return "n/a" if share is None else f"{number(100 * share, 2)}%"
 
 
 def signed_percent(share: float) -> str:
-    return f"{'+' * (share > 0)}{percent(share)}"
+    return f"{'+' * bool(share > 0)}{percent(share)}"
 
 
 def p_value_text(p: float) -> str:

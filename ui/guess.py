@@ -12,14 +12,26 @@ from qgis.PyQt.QtCore import QTime
 
 PLOT_AREA = "transecta/plot_area"  # a layer's property
 
+SPECIES = ("species", "sp", "spp", "taxon", "especie")
+
 # The likeliest first. Station numbers restart on each transect, so they come last.
 _ORDER = (
     *("seq", "sequence", "order", "orden", "ordre", "datetime", "timestamp", "time", "ping"),
     *("station", "estacion", "quadrat", "segment"),
 )
 _TRANSECT = ("transect", "transecto", "transekt", "line", "leg", "track", "radial", "strip")
-_SITE, _STRATUM = ("site", "sitio"), ("stratum", "strata", "strat", "estrato")
-_TIME = ("yearmonth", "year", "yr", "season", "campaign", "date", "fecha")
+_SITE, _STRATUM = ("site", "sitio", "route"), ("stratum", "strata", "strat", "estrato")
+_TIME = (
+    "yearmonth",
+    "year",
+    "yr",
+    "surveyyear",
+    "sampleyear",
+    "season",
+    "campaign",
+    "date",
+    "fecha",
+)
 _EFFORT = ("effort", "area", "sweptarea", "areaswept")
 _BOOKKEEPING = (
     *("fid", "objectid", "id", "month", "day", "sample", "site", "stratum", "bearing", "along"),
@@ -75,21 +87,37 @@ def likely_fields(layer: QgsVectorLayer) -> dict[str, str]:
     }
 
 
+def likely_species(layer: QgsVectorLayer) -> list[str]:
+    """The columns of a wide table that may each hold a species, were it never seen."""
+    columns = first_rows(layer)
+    return count_fields(list(columns))[:-1] or [
+        name
+        for name, cells in columns.items()
+        if _is_measured(name, cells)
+        and not any(_SURROUNDINGS.match(word) for word in _words(name).split())
+        and min(as_numbers(cells), default=0) >= 0
+    ]
+
+
 def likely_stratum(area: QgsVectorLayer) -> str:
     return named(area.fields().names(), _STRATUM)
 
 
-def _likely_value(columns: Columns) -> str:
+def _is_measured(name: str, cells: Sequence[Any]) -> bool:
     known = (*_ORDER, *_TRANSECT, *_TIME, *_EFFORT, *_BOOKKEEPING)
     axes = "|".join(words for pair in _AXES for words in pair)
+    is_place = re.fullmatch(_COORDINATE.format(axes), _letters(name)) or is_longitude(name)
+    filled = sum(str(cell).strip().lower() not in ("", "na", "null") for cell in cells)
+    is_numeric = 2 * len(as_numbers(cells)) >= (filled or len(cells))
+    return is_numeric and not (named([name], known) or is_place)
+
+
+def _likely_value(columns: Columns) -> str:
     ranked: list[tuple[Any, ...]] = []
     for name, cells in columns.items():
-        is_place = re.fullmatch(_COORDINATE.format(axes), _letters(name)) or is_longitude(name)
-        if named([name], known) or is_place or not _varies(cells):
+        if not (_is_measured(name, cells) and _varies(cells)):
             continue
         numbers = as_numbers(cells)
-        if len(numbers) < len(cells) / 2:
-            continue
         rises = sum(second >= first for first, second in zip(numbers, numbers[1:]))
         word = re.search(_VALUES, name.lower())
         ranked.append(
@@ -153,8 +181,7 @@ def likely_coordinates(names: Sequence[str]) -> tuple[str, str]:
 
 
 def is_longitude(name: str) -> bool:
-    words = re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower()
-    is_word = re.search(rf"(?<![a-z])({_AXES[0][0]})(?![a-z])|longitude", words)
+    is_word = re.search(rf"(?<![a-z])({_AXES[0][0]})(?![a-z])|longitude", _words(name))
     return bool(is_word or re.fullmatch(_COORDINATE.format(_AXES[0][0]), _letters(name)))
 
 
@@ -168,5 +195,17 @@ def named(names: Sequence[str], words: Sequence[str]) -> str:
     return ""
 
 
+def _words(name: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", name).lower()
+
+
 def _letters(name: str) -> str:
     return re.sub(r"[\W_]", "", name.lower())
+
+
+def count_fields(names: Sequence[str]) -> list[str]:
+    """Of a layer from ``segments``: the count of each species, and last that of them all."""
+    if not {"along", "area", "count"} <= set(names):
+        return []
+    between = names[names.index("area") + 1 : names.index("count") + 1]
+    return [name for name in between if name != "value"]

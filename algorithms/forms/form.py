@@ -30,6 +30,7 @@ _SOURCE_TYPES = {
     "line": QgsProcessing.SourceType.TypeVectorLine,
     "polygon": QgsProcessing.SourceType.TypeVectorPolygon,
     "table": QgsProcessing.SourceType.TypeVector,
+    "any": QgsProcessing.SourceType.TypeVectorAnyGeometry,
 }
 
 
@@ -151,7 +152,7 @@ class Form:
     def features_output(
         self, name: str, label: str, help: str, kind: str, by_default: bool = True
     ) -> None:
-        """A vector output; ``kind`` is point, line, polygon or table."""
+        """A vector output; ``kind`` is point, line, polygon, any or table."""
         sink = QgsProcessingParameterFeatureSink(
             name, label, _SOURCE_TYPES[kind], optional=True, createByDefault=by_default
         )

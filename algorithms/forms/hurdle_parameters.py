@@ -37,6 +37,7 @@ def add_samples(form: Form) -> None:
         ),
         optional=True,
     )
+    parameters.add_period_order(form)
     form.field(
         "EFFORT_FIELD",
         tr("Effort"),

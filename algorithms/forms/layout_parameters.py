@@ -52,6 +52,7 @@ def add_pilot(form: Form) -> None:
         optional=True,
         advanced=True,
     )
+    parameters.add_period_order(form)
     form.field(
         "PILOT_EFFORT_FIELD",
         tr("Effort of each sample"),

@@ -42,11 +42,80 @@ def add_values(form: Form, field_optional: bool = False) -> None:
     )
 
 
-def add_pilot(form: Form) -> None:
-    """A survey that may be left out."""
-    form.layer(
-        "INPUT", tr("Pilot survey"), tr("One point for each sample."), ["point"], optional=True
+def add_species_values(form: Form) -> None:
+    """What ``species.read_species`` reads."""
+    form.field(
+        "FIELD",
+        tr("Measured value"),
+        tr("The field that holds what was measured. Samples with no value are left out."),
+        optional=True,
     )
+    form.field(
+        "FIELDS",
+        tr("Or many species, a column for each"),
+        tr("Each is analysed in turn, and they share one table and one report."),
+        optional=True,
+        multiple=True,
+    )
+    form.field(
+        "SPECIES_FIELD",
+        tr("Or many species, named in a field"),
+        tr(
+            "For a table with a row for each species in each sample. A species with no row is a "
+            "zero. With no measured value, the rows are counted."
+        ),
+        optional=True,
+    )
+    form.field(
+        "SAMPLE_FIELDS",
+        tr("Fields that tell samples apart"),
+        tr("In such a table, besides the site, the transect and the year: a quadrat or a visit."),
+        optional=True,
+        multiple=True,
+        advanced=True,
+    )
+
+
+def add_species_outputs(form: Form) -> None:
+    form.features_output(
+        "OUTPUT_SPECIES",
+        tr("Results by species"),
+        tr("A row for each species, period and stratum, with the estimate and the trend."),
+        "table",
+    )
+    form.features_output(
+        "OUTPUT_SITES",
+        tr("Sites"),
+        tr("For fixed sites: each with its own trend, and a column for each period."),
+        "any",
+    )
+    form.number_outputs(SPECIES_COUNT=tr("Species analysed"))
+
+
+def add_period_order(form: Form) -> None:
+    form.text(
+        "PERIOD_ORDER",
+        tr("Order of the surveys"),
+        tr("Where the names do not show it: first to last, with semicolons, as in wet; dry."),
+        advanced=True,
+    )
+
+
+def add_year_correlation(form: Form) -> None:
+    form.number(
+        "YEAR_CORRELATION",
+        tr("Correlation between years"),
+        tr(
+            "Of the stock's swings in one survey and the next, from 0 to 0.99. Left empty, the "
+            "test of a trend allows for not knowing it."
+        ),
+        advanced=True,
+    )
+
+
+def add_pilot(form: Form, kind: str = "point") -> None:
+    """A survey that may be left out."""
+    form.layer("INPUT", tr("Pilot survey"), tr("One row for each sample."), [kind], optional=True)
     form.field(
         "FIELD", tr("Measured value"), tr("The field that the pilot measured."), optional=True
     )

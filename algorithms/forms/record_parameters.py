@@ -17,7 +17,7 @@ def add_crs(form: Form) -> None:
     )
 
 
-def add_species(form: Form, layer: str) -> None:
+def add_species(form: Form, layer: str, more: str = "") -> None:
     form.field(
         "SPECIES_FIELD",
         tr("Species field"),
@@ -28,7 +28,8 @@ def add_species(form: Form, layer: str) -> None:
     form.text(
         "SPECIES",
         tr("Species"),
-        tr("The one to keep, as it is written in that field. Several, with commas, are added up."),
+        tr("The one to keep, as it is written in that field. Several, with commas, are added up.")
+        + more,
     )
 
 
@@ -142,7 +143,7 @@ def add_sightings(form: Form) -> None:
         "SIGHTINGS",
         optional=True,
     )
-    add_species(form, "SIGHTINGS")
+    add_species(form, "SIGHTINGS", " " + tr("Each gets a column too. Left empty, all do."))
     with form.advanced():
         form.field(
             "READING_FIELD",

@@ -48,6 +48,7 @@ def read_spec(job: Job) -> HurdleSpec:
 def read_samples(job: Job, spec: HurdleSpec) -> tuple[HurdleData, Frame]:
     from ...transectstats.hurdle import make_hurdle_data
     from .layers import assume_prepared_fields, read_roles
+    from .times import read_timeline
 
     if not job.given("FIELD"):
         raise job.missing("FIELD")
@@ -56,6 +57,8 @@ def read_samples(job: Job, spec: HurdleSpec) -> tuple[HurdleData, Frame]:
     fields = {"values": job.text("FIELD"), **{x: job.text(f"{x.upper()}_FIELD") for x in roles}}
     fields = {role: name for role, name in fields.items() if name}
     table, frame, xy, columns = read_roles(job, "INPUT", fields, spec.covariates)
+    if "time" in columns:
+        columns["time"] = read_timeline(job, columns["time"], frame, xy, by_year=False)
     data = make_hurdle_data(
         xy,
         **columns,

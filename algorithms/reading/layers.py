@@ -23,13 +23,14 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from ...transectstats.choices import MOST_POINTS
 from ...transectstats.errors import TransectaError
 from ...transectstats.records.fixes import without_lost_fixes
-from ...transectstats.records.periods import Timeline, as_surveys
 from ...transectstats.sampling.intake import make_survey, require_size
 from ...transectstats.survey import Survey, by_period
+from ...ui.guess import count_fields
 from ..job import Job
 from .bulk import read_columns
 from .crs import is_defined
 from .frame import Frame
+from .times import read_timeline
 
 _NOWHERE = QgsPointXY(math.nan, math.nan)
 _TEXT_REMEDY = " Plain numbers in a text file can also be loaded by Add Delimited Text Layer."
@@ -222,7 +223,7 @@ def read_survey(
     roles = {role: column for role, column in roles.items() if column}
     table, frame, xy, columns = read_roles(job, name, roles, [*covariates, *factors], frame)
     if "period" in columns:
-        columns["period"] = Timeline(read_surveys(job, columns["period"], xy)).classes()
+        columns["period"] = read_timeline(job, columns["period"], frame, xy)
     survey = make_survey(
         xy,
         **columns,
@@ -252,14 +253,6 @@ def read_roles(
     return table, frame, in_metres(job, frame, table.xy, table.crs), columns
 
 
-def read_surveys(job: Job, column: list[Any], xy: np.ndarray) -> list[Any]:
-    """As ``as_surveys``, with a note in the log."""
-    surveys = as_surveys(column, xy)
-    if surveys is not column:
-        job.info("A date holds only a part of the ground, so each year is taken as one survey.")
-    return surveys
-
-
 def in_metres(
     job: Job, frame: Frame, xy: np.ndarray, crs: QgsCoordinateReferenceSystem
 ) -> np.ndarray:
@@ -272,6 +265,10 @@ def in_metres(
     return metres
 
 
+def value_fields(job: Job) -> list[str]:
+    return job.fields("FIELDS") or [job.text("FIELD")] * job.given("FIELD")
+
+
 def assume_prepared_fields(job: Job, name: str, effort: str = "EFFORT_FIELD") -> None:
     """The output of tapesamples or segments needs no choice of fields, nor of units."""
     names = job.source(name).fields().names()
@@ -282,7 +279,8 @@ def assume_prepared_fields(job: Job, name: str, effort: str = "EFFORT_FIELD") ->
     # A model file of a tool that takes no unit is for the values as they stand.
     is_modelled = job.given("MODEL") and job.algorithm.name() in ("ess", "thin")
     if {"area", "count", "density"} <= set(names) and not (job.given("SAMPLE_AREA") or is_modelled):
-        if job.text("FIELD") == "count" and job.text(effort) in ("", "area"):
+        chosen, counts = value_fields(job), count_fields(names)
+        if chosen and set(chosen) <= set(counts) and job.text(effort) in ("", "area"):
             job.assume(effort, "area")
             job.assume("SAMPLE_AREA", 1)
         elif job.text("FIELD") == "density" and not job.given(effort):

@@ -170,7 +170,8 @@ def read_records(job: Job, found: LayerTrack, reach: float) -> Records:
     job.warn(matches.warnings)
     for note in matches.notes:
         job.info(note)
-    wanted = wanted_species(job, table) if table.rows else None
+    is_of_all = job.given("SPECIES_FIELD") and not job.given("SPECIES")
+    wanted = wanted_species(job, table) if table.rows and not is_of_all else None
     is_counted = np.ones(len(xy), dtype=bool) if wanted is None else wanted
     if is_own and found.marks is not None and not marks.is_state(found.marks):
         is_counted &= found.marks == 0

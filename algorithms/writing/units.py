@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -14,8 +15,11 @@ from .records import points
 
 
 def write_units(job: Job, surveys: Sequence[AreaTotals], frame: Frame) -> None:
-    if not job.outputs.wanted("OUTPUT_UNITS"):
-        return
-    xy = np.vstack([each.sampling.survey.sites.xy for each in surveys if each.sampling])
-    rows = zip(points(frame.from_metres(xy, frame.source_crs)), unit_rows(surveys))
-    job.outputs.features("OUTPUT_UNITS", UNIT_COLUMNS, rows, "Point", frame.source_crs)
+    if job.outputs.wanted("OUTPUT_UNITS"):
+        xy = np.vstack([each.sampling.survey.sites.xy for each in surveys if each.sampling])
+        write_unit_rows(job, xy, unit_rows(surveys), frame)
+
+
+def write_unit_rows(job: Job, xy: np.ndarray, rows: Iterable[list[Any]], frame: Frame) -> None:
+    features = zip(points(frame.from_metres(xy, frame.source_crs)), rows)
+    job.outputs.features("OUTPUT_UNITS", UNIT_COLUMNS, features, "Point", frame.source_crs)

@@ -73,7 +73,7 @@ def test_seagrass_by_year_agrees_with_nlme(run, data):
     year = {"FIELD_NAME": "year", "FIELD_TYPE": 1, "FORMULA": 'left(to_string("date"), 4)'}
     layer = run("native:fieldcalculator", INPUT=quadrats, **year, OUTPUT=TEMPORARY)["OUTPUT"]
     given = {"INPUT": layer, "FIELD": "density__m2_", "GROUP_FIELD": "year"}
-    assert "The error comes from 4 sites" in run("compare", **given).notes
+    assert "The error comes from 5 sites" in run("compare", **given).notes
     assert "compares those places" in run("compare", **{**given, "GROUP_FIELD": "survey"}).warnings
     layer.setSubsetString("survey = 'PRUTH_BAY' AND year IN (2019, 2022)")
     assert_as_nlme(run("compare", **given), 38.095238, 37.892413, 5)

@@ -142,6 +142,36 @@ def seagrass(seen):
     pack(notes)
 
 
+def kelp_sites(seen):
+    tab, notes = begin(seen, "kelp_sites", "kelp_sites.csv")
+    prepare(tab, notes)
+    choose(tab.value, "Panulirus_interruptus")
+    choose(tab.unit, "per m²")
+    notes["design"] = wait_until(tab.design.line.text)
+    estimate(tab, notes)
+    plan = turn_to(explorer(), explorer().plan_tab)
+    notes["plan"] = answer(plan, "revisited sites")
+    look("kelp_sites_plan")
+    choose(turn_to(explorer(), tab).species.shape, "Many, a column for each")
+    look("kelp_sites_species")
+    change = turn_to(explorer(), explorer().change_tab)
+    choose(change.impact, "ReserveStatus")
+    began = time.perf_counter()
+    click(change.run_button)
+    notes["change"] = answer(change, "species")
+    notes["seconds"].append(time.perf_counter() - began)
+    notes["report"] = (change.folder.path / "report.html").read_text(encoding="utf-8")
+    look("kelp_sites_change")
+    Path("kelp_sites").mkdir()
+    answer(turn_to(explorer(), plan), "revisited sites")
+    save_as(plan.pack_button, Path("kelp_sites").resolve())
+    notes["pack"] = str(
+        wait_until(lambda: plan.folder and plan.folder.is_kept and plan.folder.path)
+    )
+    notes["layers"] = [layer.name() for layer in project.layerTreeRoot().layerOrder()]
+    look("kelp_sites_packed")
+
+
 def tentsmuir(seen):
     _, notes = begin(seen, "tentsmuir", "tentsmuir.geojson")
     look("tentsmuir_samples")

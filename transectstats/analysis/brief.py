@@ -12,7 +12,6 @@ import numpy as np
 
 from ..errors import TransectaError
 from ..grid import Grid
-from ..grouping import Classes
 from ..kriging.areas import CovariatesAt
 from ..records.periods import Periods, Timeline
 from ..sampling.intake import make_survey
@@ -41,10 +40,8 @@ class Records:
         """The surveys in order, the rows of each, and any warning."""
         if self.time is None:
             return Periods(), [np.arange(len(self.xy))], []
-        timeline = Timeline(self.time)
-        rows = np.flatnonzero(np.isfinite(timeline.times))
-        if not len(rows):
-            raise TransectaError("The time field is empty. Choose another, or none.")
+        timeline = Timeline.read(self.time)
+        rows = np.flatnonzero(timeline.codes >= 0)
         periods, place, warnings = timeline.periods(rows)
         return periods, [rows[place == each] for each in range(len(periods))], warnings
 
@@ -56,11 +53,6 @@ class Records:
 
     @cached_property
     def _checked(self) -> Survey:
-        period = None
-        if self.time is not None:
-            period = Classes(np.full(len(self.xy), -1), self.periods[0].labels)
-            for code, rows in enumerate(self.periods[1]):
-                period.codes[rows] = code
         return make_survey(
             self.xy,
             self.values,
@@ -71,7 +63,7 @@ class Records:
             name=self.name,
             effort=self.effort,
             site=self.site,
-            period=period,
+            period=None if self.time is None else Timeline.read(self.time),
         )
 
 
@@ -91,6 +83,7 @@ class Brief:
     density, error : where to write the map and its standard error, if anywhere.
     names : of the areas. Those that share one are one stratum.
     estimator : ``auto``, ``design``, or ``hurdle`` for that model's own totals.
+    is_at_sites : whether the samples are fixed sites that stand for no area, and so have no total.
     """
 
     areas: Sequence[Any] | Strata
@@ -105,3 +98,4 @@ class Brief:
     input_crs_wkt: str = ""
     names: Sequence[Any] | None = None
     estimator: str = "auto"
+    is_at_sites: bool = False

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,9 @@ from ..errors import Cancelled, TransectaError
 from ..ess import Assessment, EssOptions
 from ..ess.assessment import assess
 from ..estimation import AreaTotals, TotalOptions
-from ..estimation.comparison import compare_groups
+from ..estimation.comparison import Comparison, compare_groups
 from ..estimation.comparison.groups import groups_of
+from ..estimation.comparison.site_table import site_rows
 from ..estimation.model_assisted import can_model
 from ..estimation.stratified import Stratified
 from ..estimation.totals import period_warnings, totals_by_period
@@ -22,36 +24,38 @@ from ..explore.normality import MANY_ZEROS
 from ..findings import Analysis, Total, total_of
 from ..fitting import FitOptions, fit
 from ..fitting.search import FEWEST_SAMPLES
-from ..notices import notice
+from ..notices import notice, without
 from ..progress import Progress, portion, silent
 from ..report import analysis_words as words
-from ..report.comparison_words import comparison_sentences, method_sentence
-from ..report.sampling import design_line
+from ..report.sampling import design_line, sites_line
 from ..sampling.design import Sampling
 from ..sampling.strata import Strata
+from ..survey import Survey, by_period
 from ..trend import Trend
 from .brief import Brief, Records, survey_of
 from .maps import Drawn, by_hurdle, by_kriging
+from .sites import site_cells, site_means
 
 
 def analyse(records: Records, brief: Brief, progress: Progress = silent) -> Analysis:
     """Totals, a map, the ESS, a check and any change."""
     require_choice("estimator", brief.estimator, ANALYSIS_ESTIMATORS)
+    if brief.is_at_sites:
+        return _at_sites(records, brief, progress)
+    survey_of(records).require_variation(FEWEST_SAMPLES)
     trend = Trend(covariates=tuple(records.covariates))
-    sampling, totals, warnings = _totals(records, brief, trend, portion(progress, 0.0, 0.25))
+    sampling, totals, warnings = period_totals(records, brief, trend, portion(progress, 0.0, 0.25))
     drawn, reason = _map(records, sampling, totals, brief, trend, portion(progress, 0.25, 0.8))
     last = list(totals.values())[-1]
     worth = _worth(last, trend, portion(progress, 0.8, 0.97))
-    change, method = _change(sampling, brief, portion(progress, 0.97, 1.0))
-    rows = {label: (*each.areas, each.overall) for label, each in totals.items()}
+    compared = change_between(sampling.survey, brief, portion(progress, 0.97, 1.0))
+    change, methods = words.change_and_method(compared)
+    strata, whole, doubts = rows_of(totals)
     if own := drawn.own:
-        stocks = (*own.polygons, own.whole)
-        rows = {
-            x[0].period: tuple(y.estimate for y in x) for x in zip(*(s.totals for s in stocks if s))
-        }
-    else:
-        warnings += period_warnings(totals)
-    *strata, whole = zip(*([total_of(label, x) for x in row] for label, row in rows.items()))
+        stocks = (each.totals for each in (*own.polygons, own.whole) if each)
+        *parts, whole = (tuple(total_of(x.period, x.estimate) for x in each) for each in stocks)
+        strata, doubts = tuple(parts), []
+    warnings += doubts + change_warnings(compared)
     latest = last.sampling or sampling
     return Analysis(
         records.name,
@@ -60,13 +64,13 @@ def analyse(records: Records, brief: Brief, progress: Progress = silent) -> Anal
         drawn.route,
         reason,
         whole,
-        tuple(strata),
+        strata,
         len(latest.survey),
         worth.ess if worth else None,
         drawn.density,
         drawn.periods,
         drawn.verdict,
-        (*words.total_methods(last, brief.estimator), *drawn.methods, *filter(None, [method])),
+        (*words.total_methods(last, brief.estimator), *drawn.methods, *methods),
         tuple(dict.fromkeys((*warnings, *drawn.warnings))),
         drawn.model,
         change,
@@ -75,15 +79,47 @@ def analyse(records: Records, brief: Brief, progress: Progress = silent) -> Anal
         brief.estimator,
         design_line(latest),
         tuple(totals.values()),
+        compared if isinstance(compared, Comparison) else None,
     )
 
 
-def _totals(
+def _at_sites(records: Records, brief: Brief, progress: Progress) -> Analysis:
+    changes, totals, warnings = site_means(records, portion(progress, 0.0, 0.1))
+    survey, label, sites = changes.groups.survey, totals[-1].period, site_rows(changes)
+    last, (preview, mapped) = by_period(survey)[label], site_cells(changes, sites, label, brief)
+    model = worth = None
+    if can_model(last):
+        model = fit(last, FitOptions(), portion(progress, 0.1, 0.5))
+        worth = assess(last, model, EssOptions(), None, portion(progress, 0.5, 0.9))
+    compared = change_between(survey, brief, portion(progress, 0.9, 1.0))
+    change, methods = words.change_and_method(compared)
+    return Analysis(
+        *(records.name, replace(brief.unit, area=None), False, "sites", words.AT_SITES, totals),
+        *((totals,), len(last), worth.ess if worth else None, preview, mapped, ""),
+        *((words.SITE_METHOD, *methods), (*warnings, *change_warnings(compared)), model, change),
+        ess_interval=worth.interval if worth else None,
+        is_identified=worth is None or worth.identified,
+        estimator="design",
+        design=sites_line(totals[-1].units, last),
+        comparison=compared if isinstance(compared, Comparison) else None,
+        sites=tuple(sites),
+    )
+
+
+def rows_of(
+    totals: Mapping[str, AreaTotals],
+) -> tuple[tuple[tuple[Total, ...], ...], tuple[Total, ...], list[str]]:
+    """The totals of each stratum and of the whole, by period, and their warnings."""
+    rows = ([total_of(when, x) for x in (*own.areas, own.overall)] for when, own in totals.items())
+    *strata, whole = zip(*rows)
+    return tuple(strata), whole, period_warnings(totals)
+
+
+def period_totals(
     records: Records, brief: Brief, trend: Trend, progress: Progress
 ) -> tuple[Sampling, dict[str, AreaTotals], list[str]]:
     """A survey that cannot be estimated is named and set aside, unless none can be."""
     survey, strata = survey_of(records), Strata.of(brief.areas, brief.names)
-    survey.require_variation(FEWEST_SAMPLES)
     options = TotalOptions("design" if brief.estimator == "design" else "auto", trend=trend)
     sampling, area = Sampling(survey, strata), brief.unit.area or 1.0
     totals, refused = totals_by_period(sampling, area, options, brief.covariates_at, progress)
@@ -136,18 +172,22 @@ def _worth(last: AreaTotals, trend: Trend, progress: Progress) -> Assessment | N
     return assess(survey, model, EssOptions(), lambda _: StockWorth(last, True), step)
 
 
-def _change(sampling: Sampling, brief: Brief, progress: Progress) -> tuple[str, str]:
-    """The change in sentences, and its method."""
-    if len(sampling.periods) < 2:
-        return "", ""
-    area = sampling.areas if brief.is_drawn else None
+def change_between(survey: Survey, brief: Brief, progress: Progress) -> Comparison | str:
+    """Of its periods; or else why there is none, which is empty for a single one."""
+    if survey.period is None or len(survey.period.labels) < 2:
+        return ""
+    area = Strata.of(brief.areas, brief.names) if brief.is_drawn else None
     try:
-        compared = compare_groups(groups_of(sampling.survey), area=area, progress=progress)
+        return compare_groups(groups_of(survey), area=area, progress=progress)
     except Cancelled:
         raise
     except TransectaError as error:
-        return f"The surveys cannot be compared. {error}", ""
-    return " ".join(comparison_sentences(compared)), method_sentence(compared)
+        return f"The surveys cannot be compared. {error}"
+
+
+def change_warnings(compared: Comparison | str) -> list[str]:
+    """A thin survey has been named already."""
+    return [] if isinstance(compared, str) else list(without(compared.warnings, "thin_groups"))
 
 
 def first_look(records: Records, outline: Any) -> Total | None:

@@ -227,7 +227,7 @@ def make_hurdle_data(
     Rows with something missing, or with no effort, are dropped and counted in ``warnings``.
     """
     columns = dict(covariates or {})
-    timeline = None if time is None else Timeline(time)
+    timeline = None if time is None else Timeline.read(time)
     if effort is not None:
         columns[_EFFORT] = parse_numbers(effort, _EFFORT)
     survey = make_survey(
@@ -240,7 +240,7 @@ def make_hurdle_data(
         name=name,
         factors=factors,
         site=site,
-        period=timeline and timeline.classes(),
+        period=timeline,
     )
     if survey.sites.xy.shape[1] != 2:
         raise TransectaError("A hurdle model needs two coordinates. Give an (n, 2) array.")

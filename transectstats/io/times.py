@@ -11,8 +11,8 @@ import numpy as np
 
 from .packed_times import SECONDS_A_DAY
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*"
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
 _DAY = rf"{_WEEKDAY}(\d{{1,4}}|{_MONTH})[-/. ]+(\d{{1,2}}|{_MONTH})[-/., ]+(\d{{1,4}})"
 _CLOCK = (
@@ -95,5 +95,5 @@ def _ordinal(pieces: Day, layout: str) -> int:
     if len(year) not in (2, 4):
         raise ValueError(year)
     century = 0 if len(year) == 4 else 1900 if int(year) >= 69 else 2000
-    number = _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
+    number = MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
     return date(century + int(year), number, int(day)).toordinal()

@@ -108,6 +108,8 @@ def prepare_samples(
     if combine == "none" and wanted is None:
         codes = np.arange(len(rows))
         times = None if order is None else OrderKeys(np.nan_to_num(order.keys[rows]), True)
+        if times is None and len(keys):  # a year alone orders nothing, but tells visits apart
+            times = OrderKeys(group_codes(*(label_codes(key)[0][rows] for key in keys)), True)
         warnings += long_table_warnings(xy[rows], times)
     else:
         groups = group_codes(*xy[rows].T, *(label_codes(key)[0][rows] for key in keys))
@@ -119,7 +121,7 @@ def prepare_samples(
     is_kept, combined = np.ones(len(firsts), dtype=bool), None
     if values is not None:
         is_wanted = np.ones(len(rows), dtype=bool) if wanted is None else wanted[rows]
-        combined, doubts = _combined(codes, values[rows], is_wanted, combine)
+        combined, doubts = combined_rows(codes, values[rows], is_wanted, combine)
         is_kept = np.isfinite(combined)
         warnings += doubts + _dropped(int((~is_kept).sum()), len(firsts), "samples have no value")
         if wanted is not None:
@@ -136,7 +138,7 @@ def prepare_samples(
     return Samples(firsts[kept], kept + 1, measured, sample, tuple(notes), tuple(warnings))
 
 
-def _combined(
+def combined_rows(
     codes: np.ndarray, values: np.ndarray, is_wanted: np.ndarray, combine: str
 ) -> tuple[np.ndarray, list[str]]:
     is_known = is_wanted & np.isfinite(values)

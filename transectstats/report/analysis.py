@@ -8,14 +8,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..estimation.comparison.trend import periods_of
+from ..estimation.comparison.groups import timeline_of
 from ..findings import Analysis, Total
 from ..records.periods import Periods
 from ..units import Unit
 from ..wording import number, percent, sample_count
 from .analysis_words import answer_of, findings_of, methods_paragraph
+from .comparison import add_sites, means_caption, with_limits
+from .comparison_figures import draw_means
+from .design_figures import map_size
 from .hurdle_figures import draw_panels, mark_periods, panel_layout
 from .page import BLUE, ORANGE, Report, literal
+from .sites import draw_sites
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,6 +51,9 @@ def analysis_report(result: Analysis, labels: Sequence[str], warnings: Iterable[
     report = Report(f"Analysis of {unit.of(result.name)}", answer_of(result), warnings)
     for finding in findings_of(result):
         report.paragraph(finding)
+    if result.sites:
+        _add_sites(report, result)
+        return report.html()
     report.heading(f"{what}s" if len(result.totals) > 1 else what)
     if len(result.totals) > 1:
         report.figure(partial(_draw_totals, result), "Each survey, with its 95% interval.")
@@ -75,6 +82,23 @@ def analysis_report(result: Analysis, labels: Sequence[str], warnings: Iterable[
     return report.html()
 
 
+def _add_sites(report: Report, result: Analysis) -> None:
+    last, xy = result.totals[-1].period, np.array([each.xy for each in result.sites])
+    values = np.array([each.values.get(last, np.nan) for each in result.sites])
+    periods = [each.period for each in result.totals]
+    when = f" in {last}" * (len(periods) > 1)
+    draw = partial(draw_sites, result.sites, values, f"Mean {result.unit.words}".strip())
+    report.figure(draw, f"The mean at each site{when}. North is up.", map_size([xy]))
+    report.heading("Means")
+    if compared := result.comparison:
+        report.figure(partial(draw_means, compared), means_caption(compared))
+    rows = ((x.period, x.units, with_limits(x.mean), percent(x.mean.cv)) for x in result.totals)
+    report.table(["Survey", "Sites", "Mean (95% limits)", "CV"], rows)
+    add_sites(report, result.sites, periods)
+    report.heading("Methods")
+    report.paragraph(methods_paragraph(result))
+
+
 def _scale(total: Total, unit: Unit) -> float:
     return total.plots(unit) if unit.area else 1.0
 
@@ -97,8 +121,10 @@ def _cells(total: Total, unit: Unit) -> list[object]:
 
 def _draw_totals(result: Analysis, figure: Figure) -> None:
     axes, labels = figure.subplots(), tuple(each.period for each in result.totals)
-    timed = periods_of(labels)
-    periods = timed[1] if timed else Periods(labels, tuple(map(float, range(len(labels)))))
+    timeline = result.comparison and timeline_of(result.comparison.groups)
+    steps = dict(zip(timeline.labels, timeline.steps.tolist())) if timeline else {}
+    is_timed = all(label in steps for label in labels)
+    periods = Periods(labels, tuple(steps[x] if is_timed else k for k, x in enumerate(labels)))
     rows = [
         (x.mean.value, x.mean.lower, x.mean.upper, x.design.value if x.design else np.nan)
         for x in result.totals

@@ -2,20 +2,37 @@
 
 from __future__ import annotations
 
+import math
+
 from ..errors import TransectaError
 from ..estimation import AreaTotals, Figure, SurveyMap
+from ..estimation.comparison import Comparison
 from ..findings import Analysis, Total
 from ..hurdle import HurdleModel
 from ..records.periods import Periods
 from ..units import Unit
 from ..wording import area_words, as_precise_as, headline, number, percent, sample_count
 from .areas import METHODS
+from .comparison_words import comparison_sentences, method_sentences
 from .hurdle_words import choices_made
+
+AT_SITES = (
+    "Fixed sites are not an area, so there is no total, and no map of the ground between them. "
+    "For those, give the outline of the area that the sites stand for."
+)
+_UNCORRECTED = "No correction was made for imperfect detection."
+SITE_METHOD = (
+    "Each site counted alike in a survey's mean, and the error came from the differences between "
+    "the sites."
+)
 
 
 def total_sentence(total: Total, name: str, unit: Unit, is_drawn: bool, is_dated: bool) -> str:
     """A total in an unknown unit is left out."""
     when, mean = f" in {total.period}" * is_dated, total.mean
+    if math.isnan(total.area):
+        figure = _with_limits(mean, f" {unit.words}".rstrip())
+        return f"At the {total.units:,} sites, {name}{when} averages {figure}."
     ground = f"{'' if is_drawn else 'the surveyed '}{area_words(total.area)}"
     if not unit.area:
         answer = f"Over {ground}, {name}{when} averages {_with_limits(mean)}."
@@ -40,6 +57,13 @@ def findings_of(result: Analysis) -> list[str]:
     design = result.design and f"The design: {result.design}."
     found = (_worth(result), design, _check(result), result.verdict, result.change, result.reason)
     return [each for each in found if each]
+
+
+def change_and_method(compared: Comparison | str) -> tuple[str, list[str]]:
+    """The change between surveys in sentences, and its method; or why there is none."""
+    if isinstance(compared, str):
+        return compared, []
+    return " ".join(comparison_sentences(compared)), [*method_sentences(compared), *compared.notes]
 
 
 def route_reason(
@@ -100,8 +124,25 @@ def hurdle_methods(model: HurdleModel, is_own: bool) -> tuple[str, ...]:
     )
 
 
+def species_methods(unit: Unit, estimator: str, area: float | None, is_drawn: bool) -> list[str]:
+    """For many species. ``area`` is None at fixed sites."""
+    ground = "at the fixed sites"
+    if area is not None:
+        ground = f"over {'a study area' if is_drawn else 'an outline'} of {area_words(area)}"
+    what = "total" if unit.area else f"mean {unit.words}".strip()
+    return [
+        f"The {what} of each species was estimated {ground}, with the QGIS plugin Transecta.",
+        SITE_METHOD if area is None else METHODS[estimator],
+        _UNCORRECTED,
+    ]
+
+
 def methods_paragraph(result: Analysis) -> str:
     surveys = f" in each of {len(result.totals)} surveys" * (len(result.totals) > 1)
+    if result.sites:
+        what = f"The mean of {result.unit.of(result.name)} was estimated{surveys}"
+        opening = f"{what} at {len(result.sites):,} fixed sites, with the QGIS plugin Transecta."
+        return " ".join([opening, *result.methods, _UNCORRECTED])
     ground = "a study area" if result.is_drawn else "the surveyed ground,"
     area = area_words(result.totals[-1].area)
     return " ".join(
@@ -112,22 +153,25 @@ def methods_paragraph(result: Analysis) -> str:
             "Each estimate was checked against the design-based ratio estimator, with the variance "
             "of Jolly and Hampton (1990) or, for evenly spaced lines, O2 of Fewster et al. (2009). "
             "The map was checked by cross-validation. Effective sample sizes followed Vallejos and "
-            "Osorio (2014). No correction was made for imperfect detection.",
+            "Osorio (2014).",
+            _UNCORRECTED,
         ]
     )
 
 
-def _with_limits(figure: Figure) -> str:
+def _with_limits(figure: Figure, unit: str = "") -> str:
     value, lower, upper = (
         as_precise_as(each, figure.standard_error)
         for each in (figure.value, figure.lower, figure.upper)
     )
-    return f"{value} (95% interval {lower} to {upper}; CV {percent(figure.cv)})"
+    return f"{value}{unit} (95% interval {lower} to {upper}; CV {percent(figure.cv)})"
 
 
 def _check(result: Analysis) -> str:
     last, unit = result.totals[-1], result.unit
     plain = number(last.plain_mean or 0, 3)
+    if result.sites:
+        return ""
     if last.design is None:
         return "The area holds too few lines or hauls for a design-based check."
     if result.estimator == "design" and not last.is_uneven:
@@ -157,6 +201,6 @@ def _worth(result: Analysis) -> str:
             said.append(
                 "That is only a guess, as their correlation reaches across the whole survey."
             )
-    if ess := result.totals[-1].ess:
+    if not result.sites and (ess := result.totals[-1].ess):
         said.append(f"For this area's mean, they are worth {sample_count(ess)} random samples.")
     return " ".join(said)

@@ -18,6 +18,7 @@ GROUP_COLUMNS = {
     "units": int,
     **dict.fromkeys(_NUMBERS, float),
     "revisited": int,
+    **dict.fromkeys(("imputed", "imp_lower", "imp_upper"), float),
 }
 
 
@@ -32,6 +33,7 @@ def group_rows(result: Comparison) -> Iterator[tuple[object, ...]]:
             *_cells(contrast.ratio if contrast else None),
             *(contrast and contrast.p_value, each.adjusted_p),
             *(contrast and contrast.detectable, contrast and contrast.revisited),
+            *_cells(each.imputed),
         )
 
 

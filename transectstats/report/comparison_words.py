@@ -3,42 +3,126 @@
 from __future__ import annotations
 
 import math
+import re
+from collections.abc import Sequence
 
 from ..estimation.comparison import Comparison
 from ..estimation.comparison.contrasts import Contrast
-from ..estimation.comparison.trend import YearlyTrend
+from ..estimation.comparison.results import asks_for_a_trend, contrast_in, levels_in
+from ..estimation.comparison.trend import STABLE, Change, YearlyTrend
 from ..estimation.figures import LEVEL
 from ..wording import number, p_words, percent, signed_percent
 
+_LONG_SERIES = 5  # from here on the trend says more than the first and the last survey
+_VERDICTS = {"increase": "an increase", "decline": "a decline"}
+
 
 def comparison_sentences(result: Comparison) -> list[str]:
-    """The answer; what could have been missed; the trend; and the source of the error."""
-    last = result.results[result.last]
-    found = [f"{last.label} has no error of its own, so it cannot be compared. See the table."]
-    if contrast := last.contrast:
-        found = [_answer(result, contrast), _missed(contrast), _basis(result, contrast)]
-        if contrast.is_clear and (last.adjusted_p or 0) >= 1 - LEVEL:
+    """The answer; what could have been missed; the levels; the trend; the source of the error."""
+    contrast, last = contrast_in(result), result.results[result.last]
+    found, trend, basis = [], trend_sentences(result), []
+    if contrast:
+        found = [answer_sentence(result, contrast), _missed(contrast), *_two_changes(result)]
+        basis = [_basis(result, contrast)]
+        if not result.dated and contrast.is_clear and (last.adjusted_p or 0) >= 1 - LEVEL:
             found[1] = (
-                f"Among {len(result.results) - 1} comparisons this could be chance "
-                f"({p_words(last.adjusted_p or 0)} by Holm's method), unless it was planned."
+                f"Among {sum(bool(x.contrast) for x in result.results)} comparisons this could be "
+                f"chance ({p_words(last.adjusted_p or 0)} by Holm's method), unless it was planned."
             )
-    if result.trend:
-        found.insert(2, _trend(result, result.trend))
-    return [each for each in found if each]
+    if result.trend and not result.dated and result.trend.surveys >= _LONG_SERIES:
+        found, trend = trend, found
+    return [each for each in (*found, *trend, level_sentence(result), *basis) if each]
 
 
-def method_sentence(result: Comparison) -> str:
-    design = " Each change at the impact was set against that at the control." * bool(result.arms)
-    return (
+def trend_sentences(result: Comparison) -> list[str]:
+    trend = result.trend
+    if trend is None:
+        return ["There are too few finds for a trend."] * asks_for_a_trend(result)
+    used = [each.label for each in result.results if each.is_used]
+    where = f" at {result.arms[1]} against {result.arms[0]}" if result.arms else ""
+    said = [
+        f"Over {trend.surveys} surveys, the trend of {result.groups.survey.name}{where} is "
+        f"{_VERDICTS.get(trend.verdict, trend.verdict)}: {trend_words(trend)}."
+    ]
+    if (period := trend.period) and period.p_value != trend.p_value:
+        said.append(
+            "That verdict is on a lasting direction, and allows for the swings between surveys. "
+            f"For {span_words(used)} alone, with the error of sampling only, it is "
+            f"{_VERDICTS.get(period.verdict, period.verdict)} "
+            f"({limits_words(period, trend.is_relative)})."
+        )
+    return said + [
+        f"At {label} itself it is {_VERDICTS.get(own.verdict, own.verdict)}: {trend_words(own)}."
+        for label, side in zip(result.arms[::-1], result.sides[::-1])
+        if (own := side.trend)
+    ]
+
+
+def trend_words(trend: YearlyTrend) -> str:
+    limits = limits_words(trend, trend.is_relative)
+    return f"{signed(trend.value, trend.is_relative)} {step_words(trend.step)} ({limits})"
+
+
+def step_words(step: str) -> str:
+    step = re.sub(r"^36[0-9](\.\d+)? days$", "one year", step)
+    return f"a {step.removeprefix('one ')}" if step.startswith("one ") else f"every {step}"
+
+
+def limits_words(change: Change, is_share: bool) -> str:
+    lower, upper = (signed(each, is_share) for each in (change.lower, change.upper))
+    return f"{lower} to {upper}; {p_words(change.p_value)}"
+
+
+def span_words(labels: Sequence[str], link: str = " to ") -> str:
+    return link.join(dict.fromkeys([labels[0], labels[-1]]))
+
+
+def compared_labels(result: Comparison) -> tuple[str, str]:
+    if result.dated:
+        return span_words(result.dated.before, "\u2013"), span_words(result.dated.after, "\u2013")
+    return result.results[result.reference].label, result.results[result.last].label
+
+
+def method_sentences(result: Comparison) -> list[str]:
+    """What was done, in the past tense."""
+    changes, trend = result.changes, result.trend
+    said = [
         f"Means were compared with standard errors from the differences between {result.noun}, "
         "which were paired where they were revisited, by Student's t with Satterthwaite's degrees "
-        f"of freedom; the limits of a ratio are Fieller's.{design}"
-    )
+        "of freedom; the limits of a ratio are Fieller's."
+    ]
+    if changes and changes.index and not changes.index.is_seen.all():
+        model = "quasi-Poisson model, as in TRIM" if changes.is_relative else "linear model"
+        said = [
+            f"An index was fitted with a term for each site and each survey ({model}). Its errors "
+            f"came from leaving out each of the {changes.index.unit_count:,} {result.noun} in "
+            "turn, and its limits from Student's t."
+        ]
+    if result.arms:
+        said.append("Each change at the impact was set against that at the control.")
+    if result.dated:
+        said.append("The mean of the surveys after the date was set against that of those before.")
+    if trend and trend.is_relative:
+        said.append(
+            "The trend was the slope of the logarithms of the surveys' levels, or a quasi-Poisson "
+            f"slope where one was zero. A trend was called stable if its limits lay within "
+            f"{STABLE:.0%} a year of no change."
+        )
+    if changes and (trend or result.dated):
+        known = changes.correlation
+        said.append(
+            "The swings between surveys were taken as a first-order autoregression, whose "
+            + (
+                "size and correlation were averaged over by their restricted likelihood."
+                if known is None
+                else f"correlation was set to {known:g}."
+            )
+        )
+    return said
 
 
-def _answer(result: Comparison, contrast: Contrast) -> str:
-    name = result.groups.survey.name
-    first, last = (result.results[place].label for place in (result.reference, result.last))
+def answer_sentence(result: Comparison, contrast: Contrast) -> str:
+    name, (first, last) = _capital(result.groups.survey.name), compared_labels(result)
     ratio, amounts = contrast.ratio, contrast.difference
     is_share = ratio is not None and math.isfinite(ratio.upper)
     figures = (amounts.value, amounts.lower, amounts.upper)
@@ -47,18 +131,63 @@ def _answer(result: Comparison, contrast: Contrast) -> str:
     control = f", at {result.arms[1]} against {result.arms[0]}" if result.arms else ""
     p = p_words(contrast.p_value)
     if not contrast.is_clear:
-        value, lower, upper = (_signed(each, is_share) for each in figures)
+        value, lower, upper = (signed(each, is_share) for each in figures)
         verdict = f"no clear change from {first} to {last}"
         if not result.is_timed:
             verdict = f"no clear difference between {first} and {last}"
-        return f"{_capital(name)} showed {verdict}{control}: {value} ({lower} to {upper}; {p})."
+        return f"{name} showed {verdict}{control}: {value} ({lower} to {upper}; {p})."
     value, *limits = (_size(each, is_share) for each in (figures[0], *sorted(figures[1:], key=abs)))
     reach, has_risen = f"({limits[0]} to {limits[1]}; {p})", figures[0] > 0
     if result.is_timed:
         verb = "rose" if has_risen else "fell"
-        return f"{_capital(name)} {verb} by {value} {reach} from {first} to {last}{control}."
+        return f"{name} {verb} by {value} {reach} from {first} to {last}{control}."
     way = "higher" if has_risen else "lower"
-    return f"{_capital(name)} was {value} {way} {reach} in {last} than in {first}{control}."
+    return f"{name} was {value} {way} {reach} in {last} than in {first}{control}."
+
+
+def _two_changes(result: Comparison) -> list[str]:
+    """The levels behind a contrast of several surveys, or of two places; and its scale."""
+    contrast, said = contrast_in(result), []
+    if contrast and result.arms:
+        impact, control = (_from_to(each) for each in result.sides[::-1])
+        scale = "ratio" if contrast.ratio else "difference"
+        value = (contrast.ratio or contrast.difference).value
+        said.append(
+            f"At {result.arms[1]} the mean went {impact}, and at {result.arms[0]} {control}. The "
+            f"test is of the {scale} of these two {scale}s, which is {number(value, 3)}."
+        )
+    elif result.dated:
+        said.append(f"The mean went {_from_to(result)}.")
+    if result.dated and (period := result.dated.period) and period != contrast:
+        said.append(
+            "Those limits allow for the swings between surveys. For these surveys alone, with the "
+            f"error of sampling only, they are {limits_words(period.change, bool(period.ratio))}."
+        )
+    return said
+
+
+def _from_to(result: Comparison) -> str:
+    return "from {} to {}".format(*(number(each, 3) for each in levels_in(result)))
+
+
+def level_sentence(result: Comparison) -> str:
+    """Of the impact against the control over many surveys, where no date parts them."""
+    level = result.level
+    if level is None or not asks_for_a_trend(result):
+        return ""
+    control, impact = result.arms
+    there = number(level.reference + level.difference.value, 3)
+    said = (
+        f"Over all the surveys, the mean is {there} at {impact}, and {number(level.reference, 3)} "
+        f"at {control}"
+    )
+    if not (ratio := level.ratio):
+        return f"{said} ({p_words(level.p_value)})."
+    upper = number(ratio.upper, 3) if math.isfinite(ratio.upper) else "no limit"
+    return (
+        f"{said}: a ratio of {number(ratio.value, 3)} ({number(ratio.lower, 3)} to {upper}; "
+        f"{p_words(level.p_value)})."
+    )
 
 
 def _missed(contrast: Contrast) -> str:
@@ -74,31 +203,25 @@ def _missed(contrast: Contrast) -> str:
 
 def _basis(result: Comparison, contrast: Contrast) -> str:
     basis = f"The error comes from {contrast.units:,} {result.noun}."
-    if not contrast.revisited:
+    if result.dated or result.arms:
         return basis
-    means = contrast.reference, contrast.reference + contrast.difference.value
-    whole = (result.results[place].value for place in (result.reference, result.last))
-    differ = any(abs(ours - all_) > 0.02 * abs(all_) for ours, all_ in zip(means, whole))
-    on_them = f", whose means are {number(means[0], 3)} and {number(means[1], 3)}"
-    return (
-        f"{basis} The comparison is of the {contrast.revisited:,} lines or stations that were "
-        f"revisited{on_them * (differ and not result.arms)}."
-    )
+    means, ends = levels_in(result), [result.results[k] for k in (result.reference, result.last)]
+    differ = any(abs(ours - x.value) > 0.02 * abs(x.value) for ours, x in zip(means, ends))
+    both = f"{number(means[0], 3)} and {number(means[1], 3)}"
+    if ends[1].imputed and math.isclose(ends[1].imputed.value, means[1]):
+        return f"{basis} With the missed visits filled in, the two means are {both}."
+    if contrast.revisited:
+        what = result.noun if contrast.revisited == contrast.units else "lines or stations"
+        return (
+            f"{basis} The comparison is of the {contrast.revisited:,} {what} that were "
+            f"revisited{f', whose means are {both}' * differ}."
+        )
+    return basis + f" On the ground that both cover, the two means are {both}." * differ
 
 
-def _trend(result: Comparison, trend: YearlyTrend) -> str:
-    value, lower, upper = (
-        _signed(each, trend.is_relative) for each in (trend.value, trend.lower, trend.upper)
-    )
-    verdict = "is" if trend.p_value < 1 - LEVEL else "is not clear:"
-    against = " against the control" * bool(result.arms)
-    return (
-        f"Over all {len(result.results)} surveys the trend{against} {verdict} {value} every "
-        f"{trend.step.removeprefix('one ')} ({lower} to {upper}; {p_words(trend.p_value)})."
-    )
-
-
-def _signed(value: float, is_share: bool) -> str:
+def signed(value: float, is_share: bool) -> str:
+    if not math.isfinite(value) or (is_share and value > 1e4):
+        return "no limit"
     return signed_percent(value) if is_share else f"{'+' * (value > 0)}{number(value, 3)}"
 
 

@@ -26,11 +26,14 @@ h2 { font-size: 1.2em; margin-top: 1.8em; border-bottom: 1px solid #d5dbe0 }
 .subject, figcaption { color: #52606b; font-size: .92em }
 .warning { background: #fff4e5; border-left: 4px solid #d55e00; padding: .5em .9em }
 table { border-collapse: collapse; margin: 1em 0 }
+.dense { font-size: .82em } .dense td { white-space: nowrap } .dense :is(th, td) { padding: .3em }
 th, td { padding: .3em .8em; border-bottom: 1px solid #e3e8ec; text-align: left }
 .number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap }
 th.number { white-space: normal }
+.wide { overflow-x: auto }
 figure { margin: 1.2em 0 } img { max-width: 100% }
 """
+_ROOMY = 6  # columns
 _NO_FIGURES = (
     "This report has no figures because matplotlib is not installed. "
     "Install it in the Python that runs Transecta to get them."
@@ -48,16 +51,19 @@ class Report:
     """Collects a page from top to bottom: the answer, the warnings, then the evidence."""
 
     def __init__(self, subject: str, answer: str, warnings: Iterable[str] = ()) -> None:
-        self._subject = subject
+        self._subject, self._lacks_figures = subject, False
         self._parts = [f"<h1>{escape(answer)}</h1>", f'<p class="subject">{escape(subject)}</p>']
         for warning in dict.fromkeys(warnings):
-            self._warn(warning)
+            self.warning(warning)
 
     def heading(self, text: str) -> None:
         self._parts.append(f"<h2>{escape(text)}</h2>")
 
     def paragraph(self, text: str) -> None:
         self._parts.append(f"<p>{escape(text)}</p>")
+
+    def warning(self, text: str) -> None:
+        self._parts.append(f'<p class="warning">{escape(text)}</p>')
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         """Add a table. Numbers are rounded and set right; None is an empty cell."""
@@ -72,21 +78,31 @@ class Report:
             return f"<tr>{''.join(marked)}</tr>"
 
         lines = [line("th", header), *(line("td", row) for row in body)]
-        self._parts.append("\n".join(["<table>", *lines, "</table>"]))
+        opening = f'<div class="wide{" dense" * (len(header) > _ROOMY)}"><table>'
+        self._parts.append("\n".join([opening, *lines, "</table></div>"]))
 
     def figure(
-        self, draw: Callable[[Figure], object], caption: str, size: tuple[float, float] = (8.0, 3.6)
+        self,
+        draw: Callable[[Figure], object],
+        caption: str,
+        size: tuple[float, float] = (8.0, 3.6),
+        is_fitted: bool = True,
     ) -> None:
-        """Add the figure that ``draw`` makes; ``size`` is in inches."""
+        """Add the figure that ``draw`` makes; ``size`` is in inches.
+
+        One that places its own axes need not be ``is_fitted``, and takes half the time.
+        """
         try:
             from matplotlib.backends.backend_agg import FigureCanvasAgg
             from matplotlib.figure import Figure
         except ImportError:
-            self._warn(_NO_FIGURES)
+            if not self._lacks_figures:
+                self.warning(_NO_FIGURES)
+            self._lacks_figures = True
             return
         picture = io.BytesIO()
         with _DRAWING:
-            figure = Figure(figsize=size, dpi=110, constrained_layout=True)
+            figure = Figure(figsize=size, dpi=110, constrained_layout=is_fitted)
             canvas = FigureCanvasAgg(figure)
             draw(figure)
             canvas.print_png(picture, metadata={"Software": None})
@@ -104,11 +120,6 @@ class Report:
             f"<title>{escape(self._subject)}</title>\n<style>{_STYLE}</style>\n</head>\n"
             f"<body>\n{body}\n</body>\n</html>\n"
         )
-
-    def _warn(self, text: str) -> None:
-        part = f'<p class="warning">{escape(text)}</p>'
-        if part not in self._parts:
-            self._parts.append(part)
 
 
 _ALIGNMENT = {True: ' class="number"', False: ""}

@@ -11,9 +11,9 @@ import numpy as np
 
 from ..choices import REVISITS
 from ..estimation.comparison import PowerStudy
-from ..estimation.comparison.power import EFFORTS
+from ..estimation.comparison.power import EFFORTS, with_fuller_sites
 from ..wording import number, percent, signed_percent
-from .page import BLUE, GREY, ORANGE, Report
+from .page import BLUE, GREEN, GREY, ORANGE, Report
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 EFFORT_COLUMNS = {
     "effort": float,
     "transects": int,
-    **dict.fromkeys(("cv", "power", "detectable", "power_new", "power_rev"), float),
+    **dict.fromkeys(("cv", "power", "detectable", "power_new", "power_rev", "power_sub"), float),
 }
 _SWINGS = {
     "none": (
@@ -39,17 +39,44 @@ def effort_rows(study: PowerStudy) -> list[tuple[object, ...]]:
             *(effort, study.units_at(effort), study.precision.cv / math.sqrt(effort)),
             *(study.power(effort), study.detectable(effort)),
             *(study.on(lines).power(effort) for lines in REVISITS),
+            power_within(study, effort),
         )
         for effort in EFFORTS
     ]
+
+
+def power_within(study: PowerStudy, effort: float) -> float | None:
+    """With that multiple of the transects at each site, if that is one or more of them."""
+    fuller, within = with_fuller_sites(study, effort), study.precision.within
+    return fuller.power() if fuller and within and within.count * effort >= 1 else None
+
+
+def revisit_sentences(study: PowerStudy) -> list[str]:
+    """For fixed sites: the CV as it stands, and what more sites or more transects would do."""
+    given, fuller = study.precision, power_within(study, 2.0)
+    if not (given.are_sites and given.units):
+        return []
+    more = f"With {2 * given.units:,} sites the chance is {_chance(study.power(2.0))}."
+    if given.within and fuller is not None:
+        count, noun = given.within.count, given.within.noun
+        more += f" With {2 * count:,} {noun} at each site in place of {count:,}, it is "
+        more += f"{_chance(fuller)}."
+    else:
+        more += (
+            " The pilot has one value for each site, so it cannot show what more transects at "
+            "each would add. For that, give a row for each transect."
+        )
+    return [f"The last survey's {given.units:,} sites gave a CV of {percent(given.last_cv)}.", more]
 
 
 def power_sentences(study: PowerStudy) -> list[str]:
     """The answer; the smallest change; what it takes; and the swing that was allowed for."""
     given, smallest, effort = study.precision, study.detectable(), study.effort_needed()
     wanted = f"a power of {percent(study.target)}"
+    is_average = given.last_cv is not None and percent(given.last_cv) != percent(given.cv)
+    each_with = "whose CV has averaged" if is_average else "each with a CV of"
     answer = (
-        f"With {study.years} yearly surveys on {study.lines} lines, each with a CV of "
+        f"With {study.years} yearly surveys on {study.lines} {_noun(study)}, {each_with} "
         f"{percent(given.cv)}, the chance of detecting {_change(study.change)} is "
         f"{_chance(study.power())}."
     )
@@ -58,12 +85,18 @@ def power_sentences(study: PowerStudy) -> list[str]:
         least = f"The smallest that reaches {wanted} is {_change(smallest)}."
     needs = f"No effort gives {wanted} in that time, as the swing between years hides the change."
     if effort is not None:
-        units = f" ({study.units_at(effort):,} transects or stations)" if given.units else ""
+        noun = "sites" if given.are_sites else "transects or stations"
+        units = f" ({study.units_at(effort):,} {noun})" if given.units else ""
         needs = f"For {_change(study.change)} it takes {number(effort, 2)} times the effort{units}."
     years = study.years_needed()
     if years and years > study.years:
         needs += f" If the change goes on at that rate, the present effort takes {years} surveys."
-    return [answer, least, needs, _SWINGS[given.swing_source].format(percent(given.year_cv))]
+    swing = _SWINGS[given.swing_source].format(percent(given.year_cv))
+    return [answer, least, needs, *revisit_sentences(study), swing]
+
+
+def _noun(study: PowerStudy) -> str:
+    return "sites" if study.precision.are_sites else "lines"
 
 
 def power_report(study: PowerStudy, warnings: Iterable[str] = ()) -> str:
@@ -72,7 +105,7 @@ def power_report(study: PowerStudy, warnings: Iterable[str] = ()) -> str:
     report.paragraph(" ".join(more))
     caption = f"The chance of detecting {_change(study.change)} with {study.years} yearly surveys."
     report.figure(partial(_draw, study), caption)
-    header = ["Effort (times)", "Transects", "CV", "Power, new", "Power, revisited"]
+    header = ["Effort (times)", _noun(study).capitalize(), "CV", "Power, new", "Power, revisited"]
     rows = []
     for effort in EFFORTS:
         both = [study.on(lines) for lines in REVISITS]
@@ -106,10 +139,15 @@ def _chance(share: float) -> str:
 
 
 def _draw(study: PowerStudy, figure: Figure) -> None:
-    axes, efforts = figure.subplots(), np.linspace(EFFORTS[0], EFFORTS[-1], 60)
+    axes, efforts = figure.subplots(), np.geomspace(EFFORTS[0], EFFORTS[-1], 24)
     for lines, colour in zip(REVISITS, (BLUE, ORANGE)):
         powers = [100 * study.on(lines).power(effort) for effort in efforts]
-        axes.plot(efforts, powers, color=colour, label=f"{lines.capitalize()} lines")
+        axes.plot(efforts, powers, color=colour, label=f"{lines.capitalize()} {_noun(study)}")
+    if within := study.precision.within:
+        powers = np.array([power_within(study, effort) for effort in efforts], dtype=float)
+        axes.plot(
+            efforts, 100 * powers, "--", color=GREEN, label=f"More {within.noun} at each site"
+        )
     axes.axhline(100 * study.target, color=GREY, linestyle=":", label="Power wanted")
     axes.plot(1, 100 * study.power(), "o", color="black", label="The present effort")
     axes.set(xlabel="Effort, as a multiple of one survey's", ylabel="Power (%)", ylim=(0, 102))

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..estimation import AreaTotals
 from ..sampling.design import Sampling
+from ..survey import Survey
 from ..wording import counted
 
 UNIT_COLUMNS = {
@@ -42,6 +43,14 @@ def design_line(sampling: Sampling, noun: str = "sample") -> str:
     samples = f"{len(inside):,} sites or hauls" if is_own_unit else counted(len(inside), noun)
     levels.append(samples + f", and {outside:,} outside the area" * bool(outside))
     return ", ".join(levels)
+
+
+def sites_line(sites: int, survey: Survey) -> str:
+    """As ``design_line``, for one survey of fixed sites."""
+    levels = [counted(sites, "fixed site") + " (found by position)" * (not survey.site)]
+    if survey.sites.transect is not None:
+        levels.append(counted(len(np.unique(survey.sites.transect)), "transect"))
+    return ", ".join(levels + [counted(len(survey), "sample")] * (len(survey) > sites))
 
 
 def unit_names(sampling: Sampling) -> dict[str, np.ndarray]:

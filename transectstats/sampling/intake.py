@@ -10,12 +10,13 @@ import numpy as np
 
 from ..choices import LARGEST_MAGNITUDE, MOST_POINTS
 from ..errors import TransectaError
-from ..grouping import Classes
+from ..grouping import Classes, group_codes
 from ..io.numbers import parse_numbers
 from ..progress import Progress, silent
 from ..records.codes import without_codes
 from ..records.factors import classes_of, factor_classes
 from ..records.ordering import OrderKeys, label_codes, order_keys, order_warnings, sampling_sequence
+from ..records.periods import groups_in
 from ..records.traps import (
     long_table_warnings,
     sightings_warnings,
@@ -79,10 +80,8 @@ def make_survey(
         order, time_of_day = time_of_day, None
     ground = None if effort is None else parse_numbers(effort, "effort")
     classes = {key: factor_classes(column, key) for key, column in (factors or {}).items()}
-    sites, periods = (
-        each if each is None or isinstance(each, Classes) else classes_of(each)
-        for each in (site, period)
-    )
+    sites = site if site is None or isinstance(site, Classes) else classes_of(site)
+    periods = None if period is None else groups_in(period)
     given = [*numeric.values(), *extra.values(), ground, order, transect, time_of_day]
     given += [each.codes for each in (*classes.values(), sites, periods) if each]
     if any(column is not None and len(column) != len(places) for column in given):
@@ -124,7 +123,10 @@ def make_survey(
     # A fault of the table's form shows as well in its largest survey as in them all.
     some = rows[max(periods.take(rows).members(), key=len)] if periods else rows
     if numeric:
-        warnings += sightings_warnings(numeric[name][rows], name)
+        # One count for each site and year is no list of sightings.
+        visits = group_codes(*(x.codes[rows] for x in (sites, periods) if x)) if sites else None
+        if visits is None or visits.max() + 1 < len(rows):
+            warnings += sightings_warnings(numeric[name][rows], name)
         warnings += long_table_warnings(places[some], keys and replace(keys, keys=keys.keys[some]))
     if ground is not None and numeric:
         _require_workable(ground[rows], "effort")

@@ -16,7 +16,7 @@ from ..sites import Sites
 
 _FEWEST_FOUND = 3
 _BLOCKS = 10
-_FEWEST_LOGGED = 50  # fewer places than this, in no lines, are sites however they crowd
+FEWEST_LOGGED = 50  # fewer places than this, in no lines, are sites however they crowd
 _MOST_PROBES, _MOST_TRACK_POINTS = 30_000, 50_000
 # Random points have a gap of about three times their spacing.
 _CROWDED = 4.5
@@ -66,7 +66,7 @@ def find_lines(sites: Sites) -> Lines:
         order, codes, kind = _by_vessel(xy, gap), np.empty(len(xy), dtype=np.intp), "legs"
         codes[order] = _legs(xy[order], gap)
     elif (not narrow and usual_side <= _CROWDED * sites.spacing) or (
-        len(xy) < _FEWEST_LOGGED and not compact and not _are_straight(xy, codes)
+        len(xy) < FEWEST_LOGGED and not compact and not _are_straight(xy, codes)
     ):
         return Lines(place, "samples", usual_side, False)
     if codes.max() + 1 < _FEWEST_FOUND or np.bincount(codes).max() > len(codes) / 2:

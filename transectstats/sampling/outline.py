@@ -18,6 +18,7 @@ from .lines import find_lines
 
 _LONGEST_SIDE = 2.5  # gaps between lines
 _CELLS_A_GAP, _MOST_SITES = 4, 50
+_DISCS_ACROSS = 200
 _SCRAP = 0.02  # of the ground
 _FAR_APART = 2.0  # sites' own widths
 
@@ -36,6 +37,14 @@ def surveyed_outline(xy: np.ndarray) -> Any:
             return unary_union([_around(each, hop) for each in sites])
         break
     return _around(Sites.in_order(xy), 1.0)
+
+
+def site_outline(xy: np.ndarray) -> Any:
+    """A small disc around each sample of fixed sites, which stand for no area."""
+    places = np.unique(xy, axis=0)
+    radius = Sites.in_order(places).diameter / _DISCS_ACROSS
+    cells = np.unique(np.floor(2 * (places - places[0]) / radius), axis=0, return_index=True)[1]
+    return MultiPoint(places[cells].tolist()).buffer(radius, 4)
 
 
 def _around(sites: Sites, usual_step: float) -> Any:

@@ -11,8 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..grouping import Classes, firsts, joined, renumbered, unit_means
+from ..grouping import Classes, firsts, group_codes, joined, renumbered, unit_means
 from ..progress import Progress, steps
+from ..records.periods import Timeline
 from ..sites import Sites
 from ..survey import Survey
 from .clusters import FEWEST_SITES, clusterings, find_sites, is_balanced
@@ -22,6 +23,7 @@ from .lines import Lines, find_lines, line_axes
 # Once most lines are known to be revisits, the rest may have strayed further.
 _SAME_PLACE, _STRAYED, _SAME_NAME = 0.1, 0.3, 0.5
 _SAME_COURSE = 0.03  # of a line's length, and in radians
+_FURTHER = 10.0
 _PROBES, _MOST_REPEATS = 4000, 8
 
 
@@ -29,7 +31,8 @@ _PROBES, _MOST_REPEATS = 4000, 8
 class Units:
     """``line`` and ``unit`` have a code for each sample; ``gaps`` has one length for each group.
 
-    ``noun`` says what the units are. If ``are_sites``, a unit may hold several groups.
+    ``noun`` says what the units are. If ``are_sites``, a unit may hold several groups. The gaps
+    are zero where the samples have no positions, and infinite between sites of one fix.
     """
 
     line: np.ndarray
@@ -37,10 +40,25 @@ class Units:
     gaps: np.ndarray
     noun: str
     are_sites: bool
+    are_stations: bool = False
 
 
-def find_units(survey: Survey, groups: Classes, site: Classes | None, progress: Progress) -> Units:
-    sites, group, members = survey.sites, groups.codes, groups.members()
+def revisited_share(codes: np.ndarray, period: np.ndarray) -> float:
+    """Of the visits, those to a line or a site that has others."""
+    visited = codes[firsts(group_codes(codes, period))]
+    return float(np.mean(np.bincount(visited)[visited] > 1))
+
+
+def find_units(survey: Survey, groups: Classes, is_placed: bool, progress: Progress) -> Units:
+    sites, site, group, members = survey.sites, survey.site, groups.codes, groups.members()
+    of_sites = "sites" if isinstance(groups, Timeline) else "sites or blocks"
+    if not is_placed or (site and _has_one_fix(sites.xy, site.codes, group)):
+        line = sites.transect if sites.transect is not None else site and site.codes
+        line = np.arange(len(group)) if line is None else np.unique(line, return_inverse=True)[1]
+        gaps = np.full(len(members), np.inf if is_placed else 0.0)
+        if site:
+            return Units(line, site.codes, gaps, of_sites, True)
+        return Units(line, line, gaps, "rows" if sites.transect is None else "lines", False)
     found = [
         _without_repeats(sites.xy[rows], _lines_of(sites.take(rows)))
         for rows, _ in steps(members, progress)
@@ -48,7 +66,7 @@ def find_units(survey: Survey, groups: Classes, site: Classes | None, progress: 
     line = _revisits(sites, members, found)
     gaps = np.array([each.gap for each in found])
     if site:
-        return Units(line, site.codes, gaps, "sites or blocks", True)
+        return Units(line, site.codes, gaps, of_sites, True)
     shared = find_sites(sites.xy, line, group)
     if shared is not None and shared.max() + 1 >= FEWEST_SITES:
         return Units(line, shared, gaps, "sites", True)
@@ -59,10 +77,17 @@ def find_units(survey: Survey, groups: Classes, site: Classes | None, progress: 
     # Among plots of one line each, a few of the same treatment will lie side by side.
     if np.mean(np.bincount(unit[firsts(line)])[unit] > 1) < 0.5:
         unit = line
+    kind = max(found, key=lambda lines: lines.count).kind
     noun = {"samples": "stations", "blocks": "blocks", "clusters": "groups of samples"}.get(
-        found[0].kind, "lines"
+        kind, "lines"
     )
-    return Units(line, unit, gaps, noun if unit.max() == line.max() else "strips or sites", False)
+    noun = noun if unit.max() == line.max() else "strips or sites"
+    return Units(line, unit, gaps, noun, False, kind == "samples")
+
+
+def _has_one_fix(xy: np.ndarray, site: np.ndarray, group: np.ndarray) -> bool:
+    """Whether positions add nothing to the names: each visit to a site has only one."""
+    return group_codes(site, group).max() == group_codes(site, group, *xy.T).max()
 
 
 def _lines_of(sites: Sites) -> Lines:
@@ -130,6 +155,9 @@ def _by_place(
     distance, nearest = cKDTree(xy[earlier]).query(xy[rows])
     offsets, near = xy[earlier][nearest] - xy[rows], gaps * lines.gap
     is_on = distance <= near
+    if lines.kind == "samples" and is_on.any():
+        # Stations that are found again to a metre are not found again a kilometre away.
+        is_on &= distance <= _FURTHER * np.quantile(distance[is_on], 0.25) + 1e-3 * near
     if lines.kind in ("transects", "legs", "clusters"):
         axes = line_axes(lines.codes, xy[rows])[1][lines.codes]
         across = np.abs((offsets * axes[:, ::-1]) @ [1, -1])

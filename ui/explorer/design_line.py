@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
 from ..translation import tr
@@ -17,6 +18,8 @@ from .worker import Reader, Run, Worker
 
 
 class DesignLine(QWidget):
+    found_sites = pyqtSignal()
+
     def __init__(self, worker: Worker, read_design: Reader, canvas: QgsMapCanvas) -> None:
         super().__init__()
         self._worker, self._read_design = worker, read_design
@@ -50,6 +53,8 @@ class DesignLine(QWidget):
         self.colouring.setEnabled(design is not None)
         self.ask("\n\n".join(design.questions) if design else "")
         self._draw()
+        if design and design.is_at_sites:
+            self.found_sites.emit()
 
     def _draw(self) -> None:
         self.overlay.clear()

@@ -22,6 +22,8 @@ from .tab import Tab
 
 _SCOPE = "transecta"  # of the project's entries
 _FORMAT_VERSION = 2
+# Choices that a project of an earlier format lacks.
+_ADDED = {"change": {"by": "", "date": ""}, "plan": {"kind": "new"}}
 
 
 class ExplorerDock(QgsDockWidget):
@@ -35,7 +37,7 @@ class ExplorerDock(QgsDockWidget):
         self.estimate_tab = EstimateTab(samples, self.shelf, readers.first_look)
         self.change_tab = ChangeTab(samples, self.shelf)
         self.model_tab = ModelTab(samples, readers.survey)
-        self.plan_tab = PlanTab(samples, self.model_tab, self.shelf, readers.plan, canvas)
+        self.plan_tab = PlanTab(samples, self.model_tab, self.shelf, readers, canvas)
         self.tabs, self._tabs = QTabWidget(), dict[str, Tab]()
         for name, tab, label in (
             ("samples", samples, tr("Samples")),
@@ -123,8 +125,9 @@ class ExplorerDock(QgsDockWidget):
         self.estimate_tab.start()
 
     def _plan_on_the_same_ground(self) -> None:
-        if self.samples_tab.area.currentLayer() is None:
-            self.plan_tab.choices.area.setLayer(self.estimate_tab.totals_layer())
+        outline = self.estimate_tab.totals_layer()
+        if self.samples_tab.area.currentLayer() is None and outline is not None:
+            self.plan_tab.choices.area.setLayer(outline)
 
     def _open_krige(self) -> None:
         given = {**self.samples_tab.survey(), "MASK": self.samples_tab.area.currentLayer()}
@@ -137,6 +140,8 @@ class ExplorerDock(QgsDockWidget):
 
 def _bring_up_to_date(state: dict[str, Any]) -> None:
     """Format 1 had no version, no stratum or filter, and the site on the Change tab."""
+    for name, added in _ADDED.items():
+        state[name] = {**added, **state[name]} if state.get(name) else {}
     if "format_version" not in state and state.get("samples"):
         site = state.get("change", {}).get("site", "")
         state["samples"].update(SITE_FIELD=site, stratum="", filter="")

@@ -16,6 +16,8 @@ from .samples_tab import SamplesTab
 from .shelf import Shelf
 from .worker import Reader, Run
 
+_OF_AN_AREA = ("OUTPUT", "OUTPUT_SE", "OUTPUT_TOTALS")
+
 
 class EstimateTab(ResultTab):
     algorithm = "analyse"
@@ -24,6 +26,8 @@ class EstimateTab(ResultTab):
         "OUTPUT_SE": "map_error.tif",
         "OUTPUT_TOTALS": "totals.gpkg",
         "OUTPUT_INDEX": "totals.csv",
+        "OUTPUT_SPECIES": "species.csv",
+        "OUTPUT_SITES": "sites.gpkg",
         "OUTPUT_MODEL": "model.json",
         "OUTPUT_REPORT": REPORT,
     }
@@ -61,13 +65,16 @@ class EstimateTab(ResultTab):
         self.answer.say(
             first_answer or tr("The analysis is under way."), (), waiting * bool(first_answer)
         )
-        folder = self.shelf.new_folder(f"{given['FIELD']} estimate")
-        subject = Unit.named(given["UNIT"], given.get("SAMPLE_AREA")).of(given["FIELD"])
+        name = tr("species") if self._samples.species.is_many else given["FIELD"]
+        folder = self.shelf.new_folder(f"{name} estimate")
+        subject = Unit.named(given["UNIT"], given.get("SAMPLE_AREA")).of(name)
 
         def work(run: Run) -> dict[str, Any]:
             return run.algorithm("transecta:analyse", **folder.outputs(self.files))
 
         def done(results: dict[str, Any]) -> None:
+            for output in _OF_AN_AREA if results.get("ROUTE") == "sites" else ():
+                (folder.path / self.files[output]).unlink()
             self.take(folder, subject, results)
             self.estimated.emit()
 

@@ -32,9 +32,14 @@ class Overlay:
         self.bands: list[QgsRubberBand] = []
 
     def draw_layout(self, layout: Layout, crs: QgsCoordinateReferenceSystem) -> None:
+        self._draw_route([each.line for each in layout.transects], layout.sites.xy, crs)
+
+    def _draw_route(
+        self, route: Sequence[np.ndarray], stops: np.ndarray, crs: QgsCoordinateReferenceSystem
+    ) -> None:
         self.clear()
-        paths = [[QgsPointXY(*xy) for xy in t.line.tolist()] for t in layout.transects]
-        places = [QgsPointXY(*xy) for xy in layout.sites.xy.tolist()]
+        paths = [[QgsPointXY(*xy) for xy in line.tolist()] for line in route]
+        places = [QgsPointXY(*xy) for xy in stops.tolist()]
         lines, stations = self.bands = [
             QgsRubberBand(self._canvas, QgsWkbTypes.GeometryType.LineGeometry),
             QgsRubberBand(self._canvas, QgsWkbTypes.GeometryType.PointGeometry),
@@ -50,6 +55,10 @@ class Overlay:
             stations.setToGeometry(QgsGeometry.fromMultiPointXY(places), crs)
         except QgsCsException:  # the area lies where the map's CRS does not reach
             self.clear()
+
+    def draw_stops(self, xy: np.ndarray, crs: QgsCoordinateReferenceSystem) -> None:
+        """Sites to revisit, joined in their order."""
+        self._draw_route([xy], xy, crs)
 
     def draw_units(
         self, xy: np.ndarray, units: Sequence[str | None], crs: QgsCoordinateReferenceSystem

@@ -11,7 +11,7 @@ from ..translation import tr
 from .layer_box import LayerBox
 from .model_tab import ModelTab
 from .samples_tab import SamplesTab
-from .widgets import NumberBox, add_labelled, optional_number, worded_box
+from .widgets import NumberBox, add_labelled, count_box, optional_number, worded_box
 
 # What each kind of effort starts at, and its parameter's unit in the box's.
 _EFFORTS = {
@@ -31,6 +31,9 @@ class PlanChoices(QWidget):
     def __init__(self, samples: SamplesTab, models: ModelTab) -> None:
         super().__init__()
         self._samples, self._models = samples, models
+        self.kind = worded_box({"new": tr("Lay out transects"), "revisit": tr("Revisit the sites")})
+        self.fall, self.years = count_box(1, 99, 30), count_box(2, 100, 10)
+        self._rows: list[tuple[QWidget, QLabel, bool]] = []
         self.area, self.baseline = LayerBox("polygon"), LayerBox("line", optional=True)
         self.basis = worded_box(
             {
@@ -69,10 +72,17 @@ class PlanChoices(QWidget):
             optional_number(tr("Not given")),
         )
         names = ("area", "basis", "purpose", "effort", "amount", "pattern", "spacing", "baseline")
-        self.boxes = {name: getattr(self, name) for name in (*names, "speed")}
+        self.boxes = {
+            name: getattr(self, name) for name in (*names, "speed", "kind", "fall", "years")
+        }
         self._arrange()
 
-        for signal in (self.area.changed, self.basis.currentIndexChanged, samples.survey_changed):
+        for signal in (
+            self.area.changed,
+            self.basis.currentIndexChanged,
+            samples.survey_changed,
+            samples.area_changed,
+        ):
             signal.connect(self.ground_changed)
         self.effort.currentIndexChanged.connect(self._change_effort)
         for signal in (
@@ -81,13 +91,20 @@ class PlanChoices(QWidget):
                 self.pattern.currentIndexChanged,
                 self.baseline.changed,
             ),
-            *(box.valueChanged for box in (self.amount, self.spacing, self.speed)),
+            *(
+                box.valueChanged
+                for box in (self.amount, self.spacing, self.speed, self.fall, self.years)
+            ),
         ):
             signal.connect(self.changed)
         models.model_changed.connect(self._change_model)
         samples.area.switched.connect(self._follow_area)
+        self.kind.currentIndexChanged.connect(self._change_kind)
+        samples.design.found_sites.connect(self._offer_revisits)
+        samples.layer.switched.connect(self._offer_transects)
         self._follow_area()
         self._change_effort()
+        self._change_kind()
 
     def _arrange(self) -> None:
         grid, speed = QGridLayout(self), QLabel(tr("km/h"))
@@ -96,7 +113,12 @@ class PlanChoices(QWidget):
         speed.setBuddy(self.speed)
         self.speed.setToolTip(tr("The speed, which turns the effort into days of eight hours."))
         self.amount.setAccessibleName(tr("Amount of effort"))
+        add_labelled(
+            grid, tr("Next time"), self.kind, tr("New lines, or the same sites."), across=1
+        )
         for label, box, help in (
+            (tr("Fall to detect (%)"), self.fall, tr("From the first survey to the last.")),
+            (tr("Over years"), self.years, tr("How many yearly surveys that fall is spread over.")),
             (tr("Area"), self.area, tr("Polygons in which the transects must lie.")),
             (tr("Based on"), self.basis, tr("What says how the values vary.")),
             (tr("Purpose"), self.purpose, tr("What the survey is for.")),
@@ -105,7 +127,21 @@ class PlanChoices(QWidget):
             (tr("Out from"), self.baseline, tr("A coast that transects leave at right angles.")),
             (tr("Stations (m)"), _row(self.spacing, speed, self.speed), tr("How far apart.")),
         ):
-            add_labelled(grid, label, box, help, across=1)
+            caption = add_labelled(grid, label, box, help, across=1)
+            self._rows.append((box, caption, box in (self.fall, self.years)))
+
+    @property
+    def is_revisit(self) -> bool:
+        return self.kind.currentData() == "revisit"
+
+    def revisit_parameters(self) -> dict[str, Any] | None:
+        """As ``power`` takes them. None until the Samples tab has a value of one species."""
+        if not self._samples.has_one_value:
+            return None
+        given = self._samples.survey()
+        given.update(self._samples.strata() if self._samples.is_ready else {})
+        asked = {"CHANGE": -self.fall.value() / 100, "YEARS": self.years.value()}
+        return {**given, **asked, "GROUP_FIELD": given["TIME_FIELD"], "REVISIT": "revisited"}
 
     def parameters(self) -> dict[str, Any]:
         """As ``layout`` takes them."""
@@ -125,6 +161,19 @@ class PlanChoices(QWidget):
             given.update(self._samples.survey())
             given["PILOT_EFFORT_FIELD"] = given.pop("EFFORT_FIELD")
         return given
+
+    def _change_kind(self) -> None:
+        for box, caption, is_of_revisits in self._rows:
+            for widget in (box, caption):
+                widget.setVisible(is_of_revisits == self.is_revisit)
+        self.changed.emit()
+
+    def _offer_revisits(self) -> None:
+        if self.area.currentLayer() is None:
+            self.kind.setCurrentIndex(self.kind.findData("revisit"))
+
+    def _offer_transects(self) -> None:
+        self.kind.setCurrentIndex(0)
 
     def _follow_area(self) -> None:
         if (layer := self._samples.area.currentLayer()) is not None:

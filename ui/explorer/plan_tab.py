@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING, Any, Callable, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from qgis.core import QgsApplication, QgsMapLayer, QgsProcessingException
@@ -19,7 +19,7 @@ from .model_tab import ModelTab
 from .overlay import Overlay
 from .plan_choices import PlanChoices
 from .plot import Chart, Plot, Series
-from .readers import Pilot, Planned
+from .readers import Pilot, Planned, Readers, Revisit
 from .result_tab import REPORT, ResultTab
 from .samples_tab import SamplesTab
 from .shelf import Folder, Shelf
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from ...transectstats.design.effort import Effort
 
 _PACK = {"OUTPUT_PDF": "maps.pdf", "OUTPUT_GPX": "waypoints.gpx", "OUTPUT_SHEET": "sheet.csv"}
+_REVISITS = {"OUTPUT_STATIONS": "stations.gpkg", "OUTPUT_REPORT": REPORT}
 
 
 class PlanTab(ResultTab):
@@ -47,11 +48,12 @@ class PlanTab(ResultTab):
         samples: SamplesTab,
         models: ModelTab,
         shelf: Shelf,
-        read_plan: Callable[..., Planned],
+        readers: Readers,
         canvas: QgsMapCanvas,
     ) -> None:
         super().__init__(shelf)
-        self._read_plan = read_plan
+        self._readers = readers
+        self._revisit: Revisit | None = None
         self._pilot: Pilot | None = None
         self._planned: Planned | None = None
         self._curve: list[Effort] | None = None
@@ -76,11 +78,13 @@ class PlanTab(ResultTab):
         self.outdate()
 
     def invitation(self) -> str:
+        if self.choices.is_revisit:
+            return tr("On the Samples tab, choose the value of one species to plan for.")
         return tr("Choose a polygon layer of the area to survey.")
 
     def outdate(self) -> None:
         self.worker.drop()
-        self._planned = self._curve = None
+        self._planned = self._curve = self._revisit = None
         self._is_packed = self._is_packing = False
         self.answer.fade()
         self._draw()
@@ -102,7 +106,7 @@ class PlanTab(ResultTab):
 
     def show_cancelled(self) -> None:
         self._is_packing = False
-        if self._planned is None:
+        if self._planned is None and self._revisit is None:
             self.answer.say(tr("Cancelled. Change a value to start again."))
         self._draw()
 
@@ -114,10 +118,12 @@ class PlanTab(ResultTab):
         planned = self._planned
         if not self.isVisible() or self._is_packing:
             return
-        if self.choices.area.currentLayer() is None:
+        if self.choices.is_revisit:
+            self._study_revisits()
+        elif self.choices.area.currentLayer() is None:
             self.answer.say(self.invitation())
         elif planned is None:
-            work = partial(Run.read, reader=partial(self._read_plan, self._pilot))
+            work = partial(Run.read, reader=partial(self._readers.plan, self._pilot))
             self.worker.start(Run(tr("Planning"), work, self._show_plan, self.choices.parameters()))
         elif self._curve is None and (plan := planned.plan):
 
@@ -125,6 +131,33 @@ class PlanTab(ResultTab):
                 return planned.campaign.curve_through(plan, run.progress)
 
             self.worker.start(Run(tr("Drawing the curve"), curve, self._show_curve))
+
+    def _study_revisits(self) -> None:
+        if (given := self.choices.revisit_parameters()) is None:
+            self.answer.say(self.invitation())
+        elif self._revisit is None:
+            work = partial(Run.read, reader=self._readers.revisit)
+            self.worker.start(Run(tr("Finding the power"), work, self._show_revisit, given))
+
+    def _show_revisit(self, revisit: Revisit) -> None:
+        self._revisit = revisit
+        self.answer.say(revisit.sentences[0], revisit.warnings, "\n\n".join(revisit.sentences[1:]))
+        self._draw()
+
+    def _draw_revisit(self, revisit: Revisit) -> None:
+        self.pack_button.setEnabled(revisit.stops is not None and not self._is_packing)
+        if revisit.stops is not None and self.isVisible() and not self._is_packed:
+            self.overlay.draw_stops(revisit.stops, revisit.crs)
+        has_both = np.isfinite(revisit.powers[1]).any()
+        self.plot.title = (
+            tr("Power (%): more sites in blue, more at each in orange")
+            if has_both
+            else tr("Power (%) with more sites")
+        )
+        lines = zip(100 * revisit.powers[: 1 + has_both], (BLUE, ORANGE))
+        series = tuple(Series("line", revisit.efforts, *each) for each in lines)
+        self.plot.setVisible(True)
+        self.plot.draw(Chart(tr("Times the present effort"), (0, revisit.efforts[-1]), series))
 
     def _show_plan(self, planned: Planned) -> None:
         self._planned, self._pilot = planned, planned.pilot
@@ -141,7 +174,11 @@ class PlanTab(ResultTab):
     def _draw(self) -> None:
         planned, curve = self._planned, self._curve
         self.pack_button.setEnabled(planned is not None and not self._is_packing)
+        self.more_button.setVisible(not self.choices.is_revisit)
         self.overlay.clear()
+        if self._revisit:
+            self._draw_revisit(self._revisit)
+            return
         if planned and self.isVisible() and not self._is_packed:
             self.overlay.draw_layout(planned.layout, planned.crs)
         self.plot.setVisible(bool(curve))
@@ -161,26 +198,31 @@ class PlanTab(ResultTab):
         if self.shelf.home(may_ask=True) is None:
             return
         folder, given = self.shelf.new_folder("field pack"), self.choices.parameters()
+        algorithm, files = "transecta:layout", self.files
+        if self._revisit:
+            algorithm, files = "transecta:power", _REVISITS
+            given = self.choices.revisit_parameters() or {}
 
         def work(run: Run) -> dict[str, Any]:
-            return run.algorithm("transecta:layout", **folder.outputs(self.files))
+            return run.algorithm(algorithm, **folder.outputs(files))
 
         self.worker.start(
-            Run(tr("Laying out"), work, partial(self._pack, folder, given["AREA"]), given)
+            Run(tr("Laying out"), work, partial(self._pack, folder, given.get("AREA")), given)
         )
         self._is_packing = True
         self._draw()
 
-    def _pack(self, folder: Folder, area: QgsMapLayer, results: dict[str, Any]) -> None:
+    def _pack(self, folder: Folder, area: QgsMapLayer | None, results: dict[str, Any]) -> None:
         """A print layout can be drawn on the main thread only."""
         from qgis import processing
 
         given = {
             "INPUT": results["OUTPUT_STATIONS"],
-            "LINES": results["OUTPUT"],
-            "BACKGROUND": [area],
+            **({"NAME_FIELD": "name"} if self._revisit else {"LINES": results["OUTPUT"]}),
+            "BACKGROUND": [area] * (area is not None),
         }
-        said = self._planned.sentences[0] if self._planned else ""
+        shown = self._revisit or self._planned
+        said = shown.sentences[0] if shown else ""
         packed = tr(
             "The field pack holds maps to print, waypoints for the GPS and a sheet to fill in."
         )

@@ -8,11 +8,10 @@ from typing import Any
 
 from qgis.core import QgsVectorLayer, QgsWkbTypes
 
-from ..guess import as_numbers, first_rows, is_longitude, likely_coordinates, named
+from ..guess import SPECIES, as_numbers, first_rows, is_longitude, likely_coordinates, named
 from ..translation import tr
 
 _ROWS_READ = 2000
-_SPECIES = ("species", "sp", "spp", "taxon", "especie")
 _MARKS = re.compile("BEG(COUNT|TRAN)|(ON|START).?EFFORT", re.IGNORECASE)
 
 
@@ -31,7 +30,8 @@ def preparation_for(layer: QgsVectorLayer) -> Preparation | None:
     columns, kinds = first_rows(layer, _ROWS_READ), QgsWkbTypes.GeometryType
     names, given = list(columns), {"INPUT": layer}
     is_points, (x, y) = layer.geometryType() == kinds.PointGeometry, likely_coordinates(names)
-    if "seq" in names and is_points:  # as the tools leave it
+    species = named(names, SPECIES)
+    if "seq" in names and is_points and not species:  # as the tools leave it
         return None
     has_marks = any(isinstance(c, str) and _MARKS.match(c) for x in columns.values() for c in x)
     if layer.geometryType() == kinds.LineGeometry or (has_marks and is_points):
@@ -52,15 +52,15 @@ def preparation_for(layer: QgsVectorLayer) -> Preparation | None:
         reason = tr("These look like quadrats along tapes. Each needs a place of its own.")
         given.update({key: name for key, name in tapes.items() if name})
         return Preparation("tapesamples", given, reason, tr("Place the quadrats…"))
-    species = named(names, _SPECIES)
-    if species:
-        given["SPECIES_FIELD"] = species
     if is_points:
+        given["SPECIES_FIELD"] = species
         if not species or len(layer.uniqueValues(names.index(species), 2)) < 2:
             return None
-        reason = tr("The rows are of several species, which would be mixed.")
+        reason = tr("The rows are of several species. Choose Many under Species, or pick one.")
         return Preparation("preparesamples", given, reason, tr("Pick a species…"), False)
     reason = tr("This is a table. Its rows need to be made into points.")
+    if not x:
+        reason += " " + tr("Sites with no coordinates can still be compared, on the Change tab.")
     if x:
         given.update(X_FIELD=x, Y_FIELD=y)
         if not is_longitude(x):

@@ -27,6 +27,7 @@ class Design:
     xy: np.ndarray
     units: list[str | None]
     crs: QgsCoordinateReferenceSystem
+    is_at_sites: bool
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,18 @@ class Planned:
 
 
 @dataclass(frozen=True)
+class Revisit:
+    """What ``power`` would give. ``powers`` has a row for more sites, and one for fuller ones."""
+
+    sentences: tuple[str, ...]
+    warnings: tuple[str, ...]
+    efforts: np.ndarray
+    powers: np.ndarray
+    stops: np.ndarray | None
+    crs: QgsCoordinateReferenceSystem
+
+
+@dataclass(frozen=True)
 class Readers:
     """``plan`` takes a ``Pilot`` or None before what any ``Reader`` takes."""
 
@@ -58,3 +71,4 @@ class Readers:
     first_look: Reader
     plan: Callable[..., Any]
     design: Reader
+    revisit: Reader

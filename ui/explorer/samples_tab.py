@@ -9,14 +9,15 @@ from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer, Q
 from qgis.gui import QgsExpressionLineEdit, QgsMapCanvas
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtGui import QShowEvent
-from qgis.PyQt.QtWidgets import QGridLayout, QPushButton
+from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QLineEdit, QPushButton, QWidget
 
-from ..guess import PLOT_AREA, likely_fields, likely_stratum
+from ..guess import PLOT_AREA, count_fields, first_rows, likely_fields, likely_stratum
 from ..translation import tr
 from .design_line import DesignLine
 from .layer_box import LayerBox, field_box
 from .preparation import Preparation, preparation_for
 from .shelf import Folder, Shelf
+from .species_choices import SpeciesChoices
 from .tab import Tab
 from .widgets import NumberBox, add_labelled, shrinkable, soon, worded_box
 from .worker import Reader
@@ -42,6 +43,7 @@ class SamplesTab(Tab):
         self._shelf, self._open_dialog = shelf, open_dialog
         self._offer: tuple[LayerBox, Preparation] | None = None
         self._may_guess_area = True
+        self._labels: dict[QWidget, QLabel] = {}
         self.layer, self.area = LayerBox("records"), LayerBox("polygon", optional=True)
         self.covariate_map = LayerBox("covariate", optional=True)
         self.value, self.time, self.covariate = field_box(), field_box(), field_box()
@@ -54,6 +56,8 @@ class SamplesTab(Tab):
             },
         }
         self.stratum, self.filter = field_box(), shrinkable(QgsExpressionLineEdit())
+        self.species, self.period_order = SpeciesChoices(self), shrinkable(QLineEdit())
+        self.period_order.setPlaceholderText(tr("As their names show"))
         self.design = DesignLine(self.worker, read_design, canvas)
         self._reading = soon(self, self._read_design, 300)  # a filter is typed a letter at a time
         self.estimator = worded_box(
@@ -78,15 +82,18 @@ class SamplesTab(Tab):
             **{"layer": self.layer, **self.fields, "unit": self.unit, "plot": self.plot_area},
             **{"area": self.area, "covariate": self.covariate, "map": self.covariate_map},
             **{"stratum": self.stratum, "filter": self.filter, "estimator": self.estimator},
+            **{**self.species.boxes, "period_order": self.period_order},
         }
         self.prepare_button, self.estimate_button = QPushButton(), QPushButton(tr("Estimate"))
         self._arrange()
 
         self.layer.switched.connect(self._preselect)
+        self.species.shape.activated.connect(self._take_counts)
         self.covariate_map.switched.connect(self._look_at_layers)
         self.area.switched.connect(self._preselect_stratum)
         for signal in (
-            *(self.layer.changed, self.filter.expressionChanged),
+            *(self.layer.changed, self.filter.expressionChanged, self.species.changed),
+            self.period_order.textChanged,
             *(box.fieldChanged for box in self.fields.values()),
         ):
             signal.connect(self.survey_changed)
@@ -116,6 +123,7 @@ class SamplesTab(Tab):
             tr("Points, a table or a track. Drag a file into QGIS to list it."),
         )
         add(tr("Only rows where"), self.filter, tr("Such as: species = 'cod'. Left empty, all."))
+        self.species.arrange(grid)
         add(tr("Value"), self.value, tr("The field that holds what was measured."))
         add(tr("Unit"), self.unit, tr("The ground that a value, or one unit of effort, refers to."))
         self._plot_label = add(
@@ -130,6 +138,7 @@ class SamplesTab(Tab):
             (tr("Area"), self.area, tr("Whose total matters. Left empty, the surveyed ground.")),
             (tr("Stratum"), self.stratum, tr("The area's polygons that share a value are one.")),
             (tr("Year or survey"), self.time, tr("Where the layer holds several surveys.")),
+            (tr("Their order"), self.period_order, tr("From first to last, as in: wet; dry.")),
             (tr("Site or block"), fields["SITE_FIELD"], tr("Where several transects share one.")),
             (
                 tr("Transect"),
@@ -148,7 +157,7 @@ class SamplesTab(Tab):
             ),
             (tr("Covariate"), self.covariate, tr("A field, such as depth, that helps to predict.")),
         ):
-            add(label, box, help)
+            self._labels[box] = add(label, box, help)
         self._map_label = add(
             tr("Its map"), self.covariate_map, tr("A raster of it, or a grid of points.")
         )
@@ -161,18 +170,33 @@ class SamplesTab(Tab):
 
     @property
     def is_ready(self) -> bool:
-        """Whether there are points with a value."""
+        """Whether there are points with a value of one species."""
+        return self.has_one_value and not self._needed
+
+    @property
+    def has_one_value(self) -> bool:
+        """As ``is_ready``, of anything that can be compared."""
+        return self.can_compare and bool(self.value.currentField()) and not self.species.is_long
+
+    @property
+    def can_compare(self) -> bool:
+        """A comparison needs no points, if the table names its sites or transects."""
+        is_named = any(self.fields[f"{role}_FIELD"].currentField() for role in ("SITE", "TRANSECT"))
+        is_usable = not self._needed or (self._needed == "preparesamples" and is_named)
+        return self.layer.currentLayer() is not None and is_usable and not self._missing_value()
+
+    @property
+    def _needed(self) -> str:
+        """The tool that must first make points of the layer, if any."""
         offer = self._offer
-        is_raw = offer is not None and offer[0] is self.layer and offer[1].is_needed
-        return (
-            self.layer.currentLayer() is not None and bool(self.value.currentField()) and not is_raw
-        )
+        return offer[1].algorithm if offer and offer[0] is self.layer and offer[1].is_needed else ""
 
     def survey(self) -> dict[str, Any]:
         """The samples as the algorithms take them."""
         names = {name: box.currentField() or None for name, box in self.fields.items()}
         rows = self.filter.expression().strip() or None
-        return {"INPUT": self.layer.currentLayer(), "FILTER": rows, **names}
+        order = self.period_order.text().strip() or None
+        return {"INPUT": self.layer.currentLayer(), "FILTER": rows, **names, "PERIOD_ORDER": order}
 
     def strata(self) -> dict[str, Any]:
         """The area as the algorithms take it."""
@@ -186,7 +210,7 @@ class SamplesTab(Tab):
             self.covariate.currentField(),
             self.covariate_map.currentLayer(),
         )
-        given = {**self.survey(), **self.strata(), "UNIT": unit}
+        given = {**self.survey(), **self.strata(), **self.species.parameters(), "UNIT": unit}
         given["ESTIMATOR"] = self.estimator.currentData()
         if unit == "per_plot":
             given["SAMPLE_AREA"] = self.plot_area.value()
@@ -201,6 +225,8 @@ class SamplesTab(Tab):
     def restore(self, state: dict[str, Any]) -> None:
         self._may_guess_area = not state
         self.estimator.setCurrentIndex(0)
+        self.species.shape.setCurrentIndex(0)
+        self.period_order.clear()
         super().restore(state)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -218,8 +244,8 @@ class SamplesTab(Tab):
         self._reading.start()
 
     def _read_design(self) -> None:
-        if self.isVisible() and self.is_ready:
-            self.design.read({**self.survey(), **self.strata()})
+        if self.isVisible() and self.can_compare and not self._needed:
+            self.design.read({**self.survey(), **self.strata(), **self.species.parameters()})
 
     def _preselect_stratum(self) -> None:
         area = self.area.currentLayer()
@@ -232,6 +258,8 @@ class SamplesTab(Tab):
         for name, box in {**self.fields, "": self.covariate}.items():
             box.setLayer(layer)
             box.setField(likely.get(name, ""))
+        self.species.follow(layer)
+        self.period_order.clear()
         self.filter.setLayer(layer)
         self.filter.setExpression("")
         unit, plot = likely.get("UNIT"), layer is not None and layer.customProperty(PLOT_AREA)
@@ -240,6 +268,19 @@ class SamplesTab(Tab):
         self.unit.setCurrentIndex(max(self.unit.findData("per_plot" if plot else unit), 0))
         self._guess_area()
         self._look_at_layers()
+
+    def _take_counts(self) -> None:
+        """The species of segments are counts, on an area in square metres."""
+        layer = self.layer.currentLayer()
+        if self.species.is_many and layer is not None and count_fields(layer.fields().names()):
+            self.value.setField("count")
+            self.fields["EFFORT_FIELD"].setField("area")
+            self.unit.setCurrentIndex(self.unit.findData("per_m2"))
+
+    def _has_plain_years(self) -> bool:
+        layer, name = self.layer.currentLayer(), self.time.currentField()
+        cells = first_rows(layer, 1).get(name, ()) if layer is not None and name else ()
+        return all(str(cell).isdigit() and len(str(cell)) <= 4 for cell in cells)
 
     def _pass_over_lines(self) -> None:
         """A line layer that came first is more often a coast than a track."""
@@ -274,25 +315,27 @@ class SamplesTab(Tab):
             self.unit.currentData() == "per_plot",
             bool(self.covariate.currentField()),
         )
+        may_order = bool(self.period_order.text()) or not self._has_plain_years()
         for widget, is_shown in (
+            *((each, may_order) for each in (self.period_order, self._labels[self.period_order])),
             *((each, is_plot) for each in (self.plot_area, self._plot_label)),
             *((each, has_covariate) for each in (self.covariate_map, self._map_label)),
         ):
             widget.setVisible(is_shown)
         self.stratum.setEnabled(self.area.currentLayer() is not None)
         offer = self._offer[1] if self._offer else None
+        offer = None if offer and self.species.is_long and not offer.is_needed else offer
         self.prepare_button.setVisible(offer is not None)
         self.prepare_button.setText(offer.button if offer else "")
         wanted = self._wanted(is_plot, has_covariate)
         self.estimate_button.setEnabled(not wanted)
         if wanted:
             self.answer.say(wanted)
-        elif self.unit.currentData() == "unknown":
-            self.answer.say(tr("Check the fields, and choose the unit if you want a total."))
-        else:
-            self.answer.say(
-                tr("Check the fields, then press Estimate."), [offer.reason] if offer else ()
-            )
+            return
+        said = tr("Check the fields, then press Estimate.")
+        if self.unit.currentData() == "unknown":
+            said = tr("Check the fields, and choose the unit if you want a total.")
+        self.answer.say(said, [offer.reason] if offer else ())
 
     def _wanted(self, is_plot: bool, has_covariate: bool) -> str:
         if self.layer.currentLayer() is None:
@@ -302,13 +345,19 @@ class SamplesTab(Tab):
             )
         if self._offer and self._offer[1].is_needed:
             return self._offer[1].reason
-        if not self.value.currentField():
-            return tr("Choose the field that holds the measured value.")
+        if missing := self._missing_value():
+            return missing
         if is_plot and not self.plot_area.value():
             return tr("Give the area of one plot.")
         if has_covariate and self.covariate_map.currentLayer() is None:
             return tr("Choose the raster or the grid that maps the covariate.")
         return ""
+
+    def _missing_value(self) -> str:
+        if self.species.is_many:
+            return "" if self.species.parameters() else tr("Choose the fields of the species.")
+        is_chosen = self.value.currentField()
+        return "" if is_chosen else tr("Choose the field that holds the measured value.")
 
     def _prepare(self) -> None:
         if self._offer:
@@ -330,8 +379,9 @@ class SamplesTab(Tab):
         if layer is not None:
             layer.setName(tr("{name} (points)").format(name=name))
             self._shelf.add(folder)
-            unit = self.unit.currentIndex()
+            unit, shape = self.unit.currentIndex(), self.species.shape.currentIndex()
             box.setLayer(layer)
+            self.species.shape.setCurrentIndex(shape)
             self.unit.setCurrentIndex(unit or self.unit.currentIndex())
             if box is self.covariate_map:  # its points would cover any map
                 project.layerTreeRoot().findLayer(layer.id()).setItemVisibilityChecked(False)

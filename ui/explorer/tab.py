@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import QgsProject
-from qgis.gui import QgsExpressionLineEdit, QgsFieldComboBox, QgsScrollArea
+from qgis.gui import QgsCheckableComboBox, QgsExpressionLineEdit, QgsFieldComboBox, QgsScrollArea
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QFrame,
@@ -76,6 +76,8 @@ def _value_of(box: QWidget) -> Any:
         return box.currentField()
     if isinstance(box, QgsExpressionLineEdit):
         return box.expression()
+    if isinstance(box, QgsCheckableComboBox):
+        return box.checkedItems()
     if isinstance(box, QComboBox):
         return box.currentData() or box.currentText()
     return box.text() if isinstance(box, QLineEdit) else box.value()
@@ -88,6 +90,9 @@ def _set(box: QWidget, value: Any) -> None:
         box.setField(value)
     elif isinstance(box, QgsExpressionLineEdit):
         box.setExpression(value)
+    elif isinstance(box, QgsCheckableComboBox):
+        box.deselectAllOptions()
+        box.setCheckedItems(value)
     elif isinstance(box, QComboBox):
         box.setCurrentIndex(max(box.findData(value), box.findText(value), 0))
     elif isinstance(box, QLineEdit):

@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import (
     QGridLayout,
     QLabel,
     QSizePolicy,
+    QSpinBox,
     QWidget,
 )
 
@@ -82,6 +83,13 @@ def optional_number(empty: str) -> NumberBox:
     box = NumberBox()
     box.setSpecialValueText(empty)
     box.setKeyboardTracking(False)
+    return box
+
+
+def count_box(least: int, most: int, value: int) -> QSpinBox:
+    box = shrinkable(QSpinBox())
+    box.setRange(least, most)
+    box.setValue(value)
     return box
 
 

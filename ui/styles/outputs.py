@@ -24,13 +24,18 @@ Style = Callable[[Any], None]
 # By algorithm and output. Of an algorithm's rasters, the first is the one shown.
 STYLES: dict[str, dict[str, Style]] = {
     "analyse": {
+        "OUTPUT_SITES": vectors.fixed_sites,
         "OUTPUT_TOTALS": vectors.survey_totals,
         "OUTPUT_UNITS": vectors.units,
         "OUTPUT": rasters.amount,
         "OUTPUT_SE": rasters.error,
     },
     "areamean": {"OUTPUT": vectors.area_estimates, "OUTPUT_UNITS": vectors.units},
-    "compare": {"OUTPUT_CHANGE": rasters.change, "OUTPUT_CLEAR": rasters.clear_change},
+    "compare": {
+        "OUTPUT_SITES": vectors.fixed_sites,
+        "OUTPUT_CHANGE": rasters.change,
+        "OUTPUT_CLEAR": rasters.clear_change,
+    },
     "crossvalidate": {"OUTPUT": vectors.residuals},
     "evaluatedesign": {"OUTPUT_SE": rasters.error},
     "hexagons": {"OUTPUT": vectors.numbered_points, "OUTPUT_CELLS": vectors.outlines},
@@ -51,6 +56,7 @@ STYLES: dict[str, dict[str, Style]] = {
         "OUTPUT_SE": rasters.error,
     },
     "layout": {"OUTPUT": vectors.transects, "OUTPUT_STATIONS": vectors.stations},
+    "power": {"OUTPUT_STATIONS": vectors.stations},
     "preparesamples": {"OUTPUT": vectors.prepared},
     "segments": {
         "OUTPUT": vectors.prepared,

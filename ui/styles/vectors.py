@@ -17,6 +17,7 @@ from qgis.core import (
     QgsMarkerSymbol,
     QgsPalLayerSettings,
     QgsProject,
+    QgsProperty,
     QgsRendererCategory,
     QgsRendererRange,
     QgsSingleSymbolRenderer,
@@ -53,6 +54,9 @@ def transects(layer: QgsVectorLayer) -> None:
 def stations(layer: QgsVectorLayer) -> None:
     """Labelled as the field pack names them. Where labels crowd, first stations keep theirs."""
     layer.setRenderer(QgsSingleSymbolRenderer(_marker("white", 1.5)))
+    if layer.fields().lookupField("transect") < 0:  # fixed sites, which have names of their own
+        _label(layer, '"name"')
+        return
     # Each station but the first waits for a zoom at which a few millimetres separate them.
     step = _typical_step(layer)
     padded = """lpad({0}, max(2, length(to_string(maximum({0})))), '0')""".format
@@ -146,6 +150,25 @@ def samples(layer: QgsVectorLayer, field: str) -> None:
     renderer = _graduated(layer, field, _marker(_PALE, 1, _DARK))
     renderer.setSymbolSizes(0.7, 3.2)
     layer.setRenderer(renderer)
+
+
+def fixed_sites(layer: QgsVectorLayer) -> None:
+    """Sized by their latest value. Of many species, the legend switches each on."""
+    if not layer.isSpatial():
+        return
+    species = sorted(layer.uniqueValues(layer.fields().lookupField("species")))
+    symbol = _marker("0,114,178,130", 2, _DARK)
+    if len(species) == 1:
+        renderer = _graduated(layer, "latest", symbol)
+        renderer.setSymbolSizes(1.6, 8.0)
+        layer.setRenderer(renderer)
+    else:
+        largest = 'nullif(maximum(abs("latest"), group_by:="species"), 0)'
+        size = f'1.6 + 6.4 * coalesce(sqrt(abs("latest") / {largest}), 0)'
+        symbol.setDataDefinedSize(QgsProperty.fromExpression(size))
+        categories = [QgsRendererCategory(x, symbol.clone(), x, x == species[0]) for x in species]
+        layer.setRenderer(QgsCategorizedSymbolRenderer("species", categories))
+    _label(layer, '"site"')
 
 
 def prepared(layer: QgsVectorLayer) -> None:

@@ -59,7 +59,7 @@ def test_text_and_row_order_change_nothing():
         ({"effort": np.where(FIRST, -1, 1)}, "effort must be above zero"),
         ({"effort": np.zeros(120)}, "effort must be above zero"),
         ({"year": np.arange(120)}, "120 different values"),
-        ({"year": [None] * 120}, "No sample is left"),
+        ({"year": [None] * 120}, "time field is empty"),
     ],
 )
 def test_unusable_samples_are_refused(changed, message):

@@ -1,8 +1,10 @@
 """Has it changed, and how much effort will show it?"""
 
-from .compare import Comparison, compare_groups
+from .compare import compare_groups
 from .groups import Groups, make_groups
-from .power import PowerStudy, Precision, power_study, precision_of
+from .power import PowerStudy, power_study
+from .precision import Precision, precision_of
+from .results import Comparison
 
 __all__ = [
     "Comparison",

@@ -16,7 +16,7 @@ from ...survey import Survey
 from ...trend import Trend
 from ..large_scale import plain_fit
 from ..local_scale import variance_factor
-from .compare import Comparison
+from .results import Comparison
 
 # In standard errors. A map has many cells, and at two some would always stand out by chance.
 BEYOND_DOUBT = 3.0

@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import optimize
-from scipy.special import stdtr, stdtrit
+from scipy.special import stdtrit
 
-from ..figures import LEVEL, Figure, joint_freedom
+from ..figures import LEVEL, Figure
 from .pairs import Pair
+from .series import TAIL, Tested, jackknifed
+from .trend import Change
 
 POWER = 0.8
-TAIL = (1 + LEVEL) / 2
 _FARTHEST = 40.0  # a logarithm of the ratio beyond which it is taken as unbounded
 
 
@@ -25,8 +26,9 @@ class Contrast:
     ----------
     ratio : None for values of either sign, or a reference of zero. Its upper limit is infinite
         where the reference cannot be told from zero; its error is that of its logarithm.
+    p_value : of the ratio if there is one, and else of the difference.
     detectable : the difference that these surveys would show four times in five.
-    reference : the reference's mean, on the lines that were compared.
+    reference : the reference's mean, on the ground that was compared.
     units, revisited : how many units the error comes from, and how many lines were paired.
     """
 
@@ -43,63 +45,82 @@ class Contrast:
     def is_clear(self) -> bool:
         return self.p_value < 1 - LEVEL
 
+    @property
+    def change(self) -> Change:
+        """As a share if there is a ratio, and else as an amount."""
+        shown, less = (self.ratio, 1) if self.ratio else (self.difference, 0)
+        figures = shown.value - less, shown.lower - less, shown.upper - less
+        return Change(*figures, self.p_value, False)
+
 
 def contrast_of(pair: Pair, has_ratio: bool) -> Contrast:
-    (reference, other), (error, freedom) = pair.means.tolist(), pair.error_of(-1, 1)
-    ratio = _fieller(pair) if has_ratio and reference > 0 else None
-    return _contrast(other - reference, error, freedom, ratio, pair)
+    difference, facts = _difference(pair), (float(pair.means[0]), pair.units, pair.revisited)
+    # An index knows its ratios far better than its levels, whose error Fieller's limits take in.
+    if has_ratio and pair.is_imputed and (log_ratio := _log_ratio(pair)):
+        found = tested_contrast(difference, log_ratio, *facts)
+        lower, upper = (facts[0] * each for each in (found.change.lower, found.change.upper))
+        return replace(found, difference=replace(found.difference, lower=lower, upper=upper))
+    ratio = _fieller(pair) if has_ratio and pair.means[0] > 0 else None
+    return _contrast(difference, ratio, difference, *facts)
 
 
 def impact_contrast(control: Pair, impact: Pair, has_ratio: bool) -> Contrast:
-    """The impact's change less the control's, and the ratio of their ratios.
-
-    Two places that start at different levels can keep in step by amount or by share, but not both.
-    So the p-value is the larger of the two tests'.
-    """
-
-    def summed(errors: list[tuple[float, float]]) -> tuple[float, float]:
-        variances = [error**2 for error, _ in errors]
-        return math.sqrt(sum(variances)), joint_freedom(variances, [each for _, each in errors])
-
-    pairs, ratio, p_ratio = (control, impact), None, 0.0
-    difference = float(np.diff(impact.means)[0] - np.diff(control.means)[0])
-    if has_ratio and min(*control.means, *impact.means) > 0:
-        log = float(np.diff(np.log(impact.means / control.means))[0])
-        error, freedom = summed([each.error_of(*[-1, 1] / each.means) for each in pairs])
-        reach = min(float(stdtrit(freedom, TAIL)) * error, _FARTHEST)
-        ratio = Figure(math.exp(log), error, math.exp(log - reach), math.exp(log + reach))
-        p_ratio = p_value(log, error, freedom) if log * difference > 0 else 1.0
-    found = _contrast(difference, *summed([each.error_of(-1, 1) for each in pairs]), ratio, impact)
-    return replace(
-        found,
-        p_value=max(found.p_value, p_ratio),
-        units=control.units + impact.units,
-        revisited=control.revisited + impact.revisited,
+    """The impact's change against the control's."""
+    logs = [found for each in (impact, control) if has_ratio and (found := _log_ratio(each))]
+    return tested_contrast(
+        _difference(impact).less(_difference(control)),
+        logs[0].less(logs[1]) if len(logs) == 2 else None,
+        float(impact.means[0]),
+        control.units + impact.units,
+        control.revisited + impact.revisited,
     )
 
 
-def p_value(estimate: float, error: float, freedom: float) -> float:
-    if not error:
-        return float(not estimate)
-    return float(2 * stdtr(freedom, -abs(estimate) / error))
+def tested_contrast(
+    difference: Tested, log_ratio: Tested | None, reference: float, units: int, revisited: int
+) -> Contrast:
+    """Places at different levels cannot keep in step both by share and by amount.
+
+    Stocks change by shares, so the test is of the ratio wherever there is one.
+    """
+    ratio = None
+    if log_ratio:
+        logs = log_ratio.value + min(log_ratio.reach, _FARTHEST) * np.array([0, -1, 1])
+        value, lower, upper = np.exp(logs).tolist()
+        ratio = Figure(value, log_ratio.error, lower, upper)
+    return _contrast(difference, ratio, log_ratio or difference, reference, units, revisited)
 
 
 def _contrast(
-    difference: float, error: float, freedom: float, ratio: Figure | None, pair: Pair
+    difference: Tested,
+    ratio: Figure | None,
+    tested: Tested,
+    reference: float,
+    units: int,
+    revisited: int,
 ) -> Contrast:
-    rounding = 1e-12 * float(np.abs(pair.means).max())
-    difference, error = (each * (abs(each) > rounding) for each in (difference, error))
-    reach, for_power = (float(stdtrit(freedom, share)) * error for share in (TAIL, POWER))
-    return Contrast(
-        Figure(difference, error, difference - reach, difference + reach),
-        ratio,
-        p_value(difference, error, freedom),
-        freedom,
-        reach + for_power,
-        float(pair.means[0]),
-        pair.units,
-        pair.revisited,
-    )
+    value, error, reach = difference.value, difference.error, difference.reach
+    detectable = reach + float(stdtrit(difference.freedom, POWER)) * error
+    figure, test = Figure(value, error, value - reach, value + reach), tested.p_value
+    return Contrast(figure, ratio, test, tested.freedom, detectable, reference, units, revisited)
+
+
+def _difference(pair: Pair) -> Tested:
+    (error, freedom), rounding = pair.error_of(-1, 1), 1e-12 * float(np.abs(pair.means).max())
+    value, error = (x * (abs(x) > rounding) for x in (float(np.diff(pair.means)[0]), error))
+    return Tested(value, error, freedom)
+
+
+def _log_ratio(pair: Pair) -> Tested | None:
+    if pair.means.min() <= 0:
+        return None
+    value, (error, freedom) = np.diff(np.log(pair.means))[0], pair.error_of(*[-1, 1] / pair.means)
+    if len(pair.freedoms) == 1 and pair.errors.size:
+        if (errors := jackknifed(pair.means, pair.errors)) is None:
+            return None
+        contrasts = [-1, 1] / pair.means @ errors
+        error = math.sqrt(contrasts @ contrasts + pair.extra @ pair.means**-2.0)
+    return Tested(round(float(value), 12), error, freedom)
 
 
 def _fieller(pair: Pair) -> Figure:
@@ -118,6 +139,9 @@ def _fieller(pair: Pair) -> Figure:
         elif excess(far) <= 0:
             limits.append(unbounded)
         else:
-            limits.append(math.exp(optimize.brentq(excess, centre, far, xtol=1e-12)))
+            # Nearly always within a factor of e, where the search takes far fewer steps.
+            near = centre + math.copysign(1, far)
+            ends = (centre, near) if excess(near) > 0 else (near, far)
+            limits.append(math.exp(optimize.brentq(excess, *ends, xtol=1e-12)))
     log_error = pair.error_of(-1 / reference, 1 / other)[0] if other else math.inf
     return Figure(value, log_error, *limits)

@@ -3,41 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
-from ...grouping import Classes, renumbered, shares_within, unit_means
-from ...sampling.design import Sampling
-from ...sampling.revisits import Units
-from ...sampling.strata import Strata
-from ..design_based import DesignWeights, Spread, UnitMeans, joined
-from ..figures import Bounds, Figure, joint_freedom
-from .groups import Groups
+from ...grouping import shares_within, unit_means
+from ...sampling.overlap import stretches
+from ..design_based import UnitMeans, joined
+from ..figures import joint_freedom
+from .levels import Level, Levels
 
-_FEWEST_SYSTEMATIC, _FEWEST_PAIRS = 6, 2
+_FEWEST_PAIRS = 2
 _LARGEST_SHIFT = 0.5  # of the unpaired variance; lines moved further than this are new lines
-_UNSEEN = 1.5  # units' worth of error in a group of zeros, after the rule of three
-
-
-@dataclass(frozen=True, eq=False)
-class Level:
-    """A group's mean by itself. ``weights`` are those of its ``rows``, and add up to one."""
-
-    rows: np.ndarray
-    weights: np.ndarray
-    units: int
-    mean: float
-    contrasts: np.ndarray
-    freedom: float
-    figure: Figure | None
-    floor: float
-    by_area: bool
-
-    @property
-    def variance(self) -> float:
-        return float(self.contrasts @ self.contrasts) + self.floor
+_BY_CHANCE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +25,14 @@ class Pair:
 
     The variance of a sum of the means is the sum of squares of the same sum of the errors, plus
     the ``extra`` variances. ``freedoms`` has one entry if they err together, and else two.
-    ``revisited`` counts the lines that were paired.
+
+    Attributes
+    ----------
+    revisited : how many lines were paired.
+    left_out : how many samples of each group lie on ground that the other lacks.
+    strata_left_out : the names of the strata that one of the two lacks.
+    by_area : whether samples count for the shared ground nearest to them.
+    is_imputed : whether the means fill in visits that were missed.
     """
 
     means: np.ndarray
@@ -55,158 +41,126 @@ class Pair:
     freedoms: tuple[float, ...]
     units: int
     revisited: int = 0
+    left_out: tuple[int, ...] = (0, 0)
+    strata_left_out: tuple[str, ...] = ()
+    by_area: bool = False
+    is_imputed: bool = False
 
     def error_of(self, first: float, second: float) -> tuple[float, float]:
         """The error and the freedom of ``first`` times one mean plus ``second`` times the other."""
         factors = np.array([first, second])
-        variance = float(((factors @ self.errors) ** 2).sum() + factors**2 @ self.extra)
+        contrasts = factors @ self.errors
+        variance = float(contrasts @ contrasts + factors**2 @ self.extra)
         if len(self.freedoms) == 1:
             return math.sqrt(variance), self.freedoms[0]
         parts = factors**2 * ((self.errors**2).sum(axis=1) + self.extra)
         return math.sqrt(variance), joint_freedom(parts.tolist(), list(self.freedoms))
 
 
-class Pairing:
-    """Sets any group against any other, by stratum if every group has a design in each."""
+def pair_of(levels: Levels, reference: int, other: int, is_timed: bool) -> Pair | None:
+    """On the strata and the lines that both have; and for two times, on the same ground.
 
-    def __init__(self, groups: Groups, units: Units, area: Strata | None = None) -> None:
-        self._survey, self._units, self._area = groups.survey, units, area
-        self._sampling = Sampling(groups.survey)
-        self._values, self._effort = values, effort = self._sampling.values, self._sampling.effort
-        visit = renumbered(groups.group.codes + 1j * units.unit)
-        if units.are_sites:  # each is one replicate, however often it was sampled
-            self._effort = effort = shares_within(visit, effort)
-        found = np.bincount(visit, effort * values) / np.bincount(visit, effort)
-        self._usual_catch = (
-            float(found[found > 0].mean()) if values.min() == 0 < values.max() else 0
-        )
-        members = groups.group.members()
-        samplings = list(map(self._sampling_of, members))
-        self.is_stratified = bool(area and len(area) > 1 and area.adds_up) and all(
-            stratum.unit_count > 1 for each in samplings for stratum in each.strata
-        )
-        self._stratum = np.zeros(len(values), dtype=int)
-        self.levels = list(map(self._level, members, samplings))
+    None if either has a single unit, and so no error; or if two times share no ground.
+    """
+    if min(levels.own[reference].units, levels.own[other].units) < 2:
+        return None
+    strata = levels.strata_of(reference, other)
+    two = [levels.over(group, strata) for group in (reference, other)]
+    pair = _revisited(levels, two, bool(strata), levels.units.gaps[[reference, other]].max())
+    if pair is None:
+        pair = _unpaired(levels, two)
+        if is_timed and levels.units.gaps[[reference, other]].all():
+            shared = levels.on_shared_ground(reference, other, strata)
+            if not shared and _chance_of_lying_apart(*(x.units for x in two)) < _BY_CHANCE:
+                return None
+            if shared and _is_uneven(levels, two, shared, pair):
+                left_out = tuple(np.count_nonzero(each.weights == 0) for each in shared)
+                pair = replace(_unpaired(levels, shared), left_out=left_out, by_area=True)
+    names = levels.area.names if levels.area and strata else ()
+    return replace(pair, strata_left_out=tuple(x for k, x in enumerate(names) if k not in strata))
 
-    def _sampling_of(self, rows: np.ndarray) -> Sampling:
-        """A group's samples, with the units that were found among all the groups."""
-        survey, unit = self._survey.take(rows), Classes(self._units.unit, self._names).take(rows)
-        sites = replace(survey.sites, transect=unit.codes)
-        site = unit if self._units.are_sites else None
-        return Sampling(replace(survey, sites=sites, site=site, period=None), self._area, False)
 
-    @cached_property
-    def _names(self) -> tuple[str, ...]:
-        return tuple(map(str, range(self._units.unit.max() + 1)))
+def _chance_of_lying_apart(first: int, second: int) -> float:
+    """About that of a straight line between two random sets of places."""
+    return 2 * (first + second) / math.comb(first + second, first)
 
-    def _level(self, rows: np.ndarray, sampling: Sampling) -> Level:
-        unit, weights = self._units.unit[rows], self._effort[rows] / self._effort[rows].sum()
-        count, by_area = len(np.unique(unit)), False
-        if count < 2:
-            mean = float(weights @ self._values[rows])
-            return Level(rows, weights, 1, mean, np.empty(0), 0, None, 0.0, False)
-        parts = [(np.arange(len(rows)), weights)]
-        if self._area:
-            strata, parts = sampling.strata if self.is_stratified else [sampling.whole], []
-            for place, stratum in enumerate(strata):
-                design, share = DesignWeights(sampling, stratum), stratum.area / sampling.whole.area
-                parts.append(
-                    (
-                        stratum.inside,
-                        share * (design.weights if design.is_uneven else design.effort),
-                    )
-                )
-                self._stratum[rows[stratum.inside]], by_area = place, by_area or design.is_uneven
-        weights, spreads = np.zeros(len(rows)), []
-        for inside, own in parts:
-            means = UnitMeans(sampling, inside, unit[inside], own)
-            may_be_even = len(means) >= _FEWEST_SYSTEMATIC and not self._units.are_sites
-            kind = "systematic" if may_be_even and means.arrangement.is_systematic else "random"
-            spread = replace(means.spread(kind), freedom=means.effective_freedom)
-            spreads.append(spread.times(own.sum()))
-            weights[inside] += own
-        spread, weights = joined(spreads), weights / weights.sum()
-        mean, floor = float(weights @ sampling.values), self._floor(sampling.values, count)
-        bounds = Bounds(0.0) if self._values.min() >= 0 else Bounds()
-        figure = Figure.within(bounds, mean, spread.variance + floor, spread.freedom)
-        return Level(
-            rows, weights, count, mean, spread.contrasts, spread.freedom, figure, floor, by_area
-        )
 
-    def _floor(self, values: np.ndarray, units: int) -> float:
-        """The variance that stands in where a group's units found nothing."""
-        return 0.0 if values.any() else (_UNSEEN * self._usual_catch / units) ** 2
+def _is_uneven(levels: Levels, plain: Sequence[Level], shared: Sequence[Level], pair: Pair) -> bool:
+    """Whether the shared ground moves the answer by enough to be worth its own noise."""
+    shifts = []
+    for own, even in zip(plain, shared):
+        residuals = (even.weights - own.weights) * (levels.values[own.rows] - own.mean)
+        shifts.append(np.bincount(levels.units.unit[own.rows], residuals))
+    shift = abs(shifts[1].sum() - shifts[0].sum())
+    return bool(shift > max(pair.error_of(-1, 1)[0] / 2, np.linalg.norm(np.concatenate(shifts))))
 
-    def between(self, reference: int, other: int) -> Pair | None:
-        """None if either has a single unit, and so no error."""
-        first, second = levels = self.levels[reference], self.levels[other]
-        if min(first.units, second.units) < 2:
-            return None
-        if paired := self._revisited(levels, self._units.gaps[[reference, other]].max()):
-            return paired
-        units = [self._units.unit[each.rows] for each in levels]
-        if self._units.are_sites and len(np.intersect1d(*units)) > 1:
-            return self._together([(each.rows, each.weights) for each in levels])
-        errors = np.zeros((2, len(first.contrasts) + len(second.contrasts)))
-        errors[0, : len(first.contrasts)] = first.contrasts
-        errors[1, len(first.contrasts) :] = second.contrasts
-        means, floors = np.array([[each.mean, each.floor] for each in levels]).T
-        freedoms = first.freedom, second.freedom
-        return Pair(means, errors, floors, freedoms, first.units + second.units)
 
-    def _revisited(self, levels: tuple[Level, Level], gap: float) -> Pair | None:
-        """On the lines that both have, each with one weight, so that what lasts cancels."""
-        line = self._units.line
-        visited = [np.unique(line[each.rows]) for each in levels]
-        common = np.intersect1d(*visited)
-        if len(common) < max(min(map(len, visited)) / 2, _FEWEST_PAIRS):
-            return None
-        kept = [np.isin(line[each.rows], common) for each in levels]
-        rows = [each.rows[some] for each, some in zip(levels, kept)]
-        codes = [common.searchsorted(line[each]) for each in rows]
-        if min(len(np.unique(self._units.unit[each])) for each in rows) < 2:
-            return None
-        # Lines that were all moved one way differ alike on a gradient, which no spread can show.
-        centres = [unit_means(code, self._survey.sites.xy[each]) for code, each in zip(codes, rows)]
-        moves = centres[1] - centres[0]
-        beyond_chance = (moves.mean(axis=0) ** 2 - moves.var(axis=0) / (len(moves) - 1)).sum()
-        shift = 2 * len(common) * max(float(beyond_chance), 0.0) / gap**2 if gap else 0.0
-        if shift > _LARGEST_SHIFT:
-            return None
-        by_line = [np.bincount(code, x.weights[some]) for code, x, some in zip(codes, levels, kept)]
-        shares = np.sum([each / (each.sum() or 1.0) for each in by_line], axis=0)
-        weighted = []
-        for code, each, level, some in zip(codes, rows, levels, kept):
-            within = level.weights[some] + 1e-300 if self.is_stratified else self._effort[each]
-            weights = shares[code] * shares_within(code, within)
-            if self._units.are_sites and not self.is_stratified:
-                site = self._units.unit[each]
-                weights /= np.bincount(site, weights)[site] + 1e-300
-            weighted.append((each, weights / weights.sum()))
-        pair = self._together(weighted)
-        moved = shift / 2 * np.array([each.variance for each in levels])
-        return replace(pair, extra=pair.extra + moved, revisited=len(common))
+def _unpaired(levels: Levels, two: Sequence[Level]) -> Pair:
+    first, second = two
+    units = [levels.units.unit[each.rows[each.weights > 0]] for each in two]
+    if levels.units.are_sites and len(np.intersect1d(*units)) > 1:
+        return _together(levels, [(each.rows, each.weights, each.stratum) for each in two])
+    errors = np.zeros((2, len(first.contrasts) + len(second.contrasts)))
+    errors[0, : len(first.contrasts)] = first.contrasts
+    errors[1, len(first.contrasts) :] = second.contrasts
+    means, floors = np.array([[each.mean, each.floor] for each in two]).T
+    return Pair(means, errors, floors, (first.freedom, second.freedom), first.units + second.units)
 
-    def _together(self, weighted: list[tuple[np.ndarray, np.ndarray]]) -> Pair:
-        """The two groups' deviations are added up within each unit before they are squared."""
-        units = np.unique(np.concatenate([self._units.unit[rows] for rows, _ in weighted]))
-        means, errors, floors, freedoms = [], [], [], []
-        for rows, weights in weighted:
-            spread, error = self._random_spread(rows, weights), np.zeros(len(units))
-            error[units.searchsorted(spread.keys[:, 0])] = spread.contrasts
-            means.append(float(weights @ self._values[rows]))
-            errors.append(error)
-            floors.append(self._floor(self._values[rows], max(len(spread.keys), 2)))
-            freedoms.append(max(spread.freedom, 1.0))
-        return Pair(
-            np.array(means), np.array(errors), np.array(floors), (min(freedoms),), len(units)
-        )
 
-    def _random_spread(self, rows: np.ndarray, weights: np.ndarray) -> Spread:
+def _revisited(levels: Levels, two: Sequence[Level], by_strata: bool, gap: float) -> Pair | None:
+    """On the stretches of line that both have, each with one weight, so what lasts cancels."""
+    line, unit, xy = levels.units.line, levels.units.unit, levels.sampling.survey.sites.xy
+    visited = [np.unique(line[each.rows]) for each in two]
+    if len(np.intersect1d(*visited)) < max(min(map(len, visited)) / 2, _FEWEST_PAIRS):
+        return None
+    both, sizes = np.concatenate([each.rows for each in two]), [len(each.rows) for each in two]
+    pieces = np.split(stretches(xy[both], line[both], np.repeat([0, 1], sizes)), sizes[:1])
+    common = np.intersect1d(*pieces)
+    kept = [np.isin(each, common) for each in pieces]
+    rows = [each.rows[some] for each, some in zip(two, kept)]
+    codes = [common.searchsorted(each[some]) for each, some in zip(pieces, kept)]
+    if min(len(np.unique(unit[each])) for each in rows) < 2:
+        return None
+    # Lines that were all moved one way differ alike on a gradient, which no spread can show.
+    centres = [unit_means(code, xy[each]) for code, each in zip(codes, rows)]
+    moves = centres[1] - centres[0]
+    beyond_chance = (moves.mean(axis=0) ** 2 - moves.var(axis=0) / (len(moves) - 1)).sum()
+    shift = 2 * len(common) * max(float(beyond_chance), 0.0) / gap**2 if gap else 0.0
+    if shift > _LARGEST_SHIFT:
+        return None
+    by_line = [np.bincount(code, x.weights[some]) for code, x, some in zip(codes, two, kept)]
+    shares = np.sum([each / (each.sum() or 1.0) for each in by_line], axis=0)
+    weighted = []
+    for code, each, level, some in zip(codes, rows, two, kept):
+        within = level.weights[some] + 1e-300 if by_strata else levels.effort[each]
+        weights = shares[code] * shares_within(code, within)
+        if levels.units.are_sites and not by_strata:
+            weights /= np.bincount(unit[each], weights)[unit[each]] + 1e-300
+        weighted.append((each, weights / weights.sum(), level.stratum[some]))
+    pair, moved = _together(levels, weighted), shift / 2 * np.array([x.variance for x in two])
+    return replace(
+        pair,
+        extra=pair.extra + moved,
+        revisited=len(np.unique(line[rows[0]])),
+        left_out=tuple(np.count_nonzero(~each) for each in kept),
+    )
+
+
+def _together(levels: Levels, weighted: list[tuple[np.ndarray, np.ndarray, np.ndarray]]) -> Pair:
+    """From each group's rows, weights and strata. Deviations add up within a unit, then square."""
+    unit = levels.units.unit
+    units = np.unique(np.concatenate([unit[rows] for rows, _, _ in weighted]))
+    means, errors, floors, freedoms = [], [], [], []
+    for rows, weights, strata in weighted:
         spreads = []
-        for stratum in np.unique(self._stratum[rows[weights > 0]]):
-            own = self._stratum[rows] == stratum
-            means = UnitMeans(self._sampling, rows[own], self._units.unit[rows[own]], weights[own])
-            spread = replace(means.spread("random"), freedom=means.effective_freedom)
+        for own in (strata == each for each in np.unique(strata[weights > 0])):
+            found = UnitMeans(levels.sampling, rows[own], unit[rows[own]], weights[own])
+            spread = replace(found.spread("random"), freedom=found.effective_freedom)
             spreads.append(spread.times(weights[own].sum()))
-        return joined(spreads)
+        spread, error = joined(spreads), np.zeros(len(units))
+        error[units.searchsorted(spread.keys[:, 0])] = spread.contrasts
+        means.append(float(weights @ levels.values[rows]))
+        errors.append(error)
+        floors.append(levels.floor(levels.values[rows], max(len(spread.keys), 2)))
+        freedoms.append(max(spread.freedom, 1.0))
+    return Pair(np.array(means), np.array(errors), np.array(floors), (min(freedoms),), len(units))

@@ -1,64 +1,91 @@
-"""A trend over several surveys, judged against the swings between them."""
+"""A trend over several surveys, and its verdict."""
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri, stdtrit
 
-from ...errors import TransectaError
-from ...records.periods import Periods, Timeline
-from .contrasts import TAIL, p_value
+from ...records.periods import Timeline
+from ..figures import LEVEL
+from .series import FEWEST_SURVEYS, Series, Tested, slope_of
 
-FEWEST_SURVEYS = 3
+# TRIM's limit for a stable stock, as a share in a year (Soldaat et al. 2007).
+STABLE = 0.05
 
 
 @dataclass(frozen=True)
-class YearlyTrend:
-    """The change in each ``step`` of time with its 95% limits: a share, or else an amount.
-
-    ``swing`` is the standard deviation of the surveys about the trend, sampling error aside.
-    """
+class Change:
+    """A share or an amount with its 95% limits. ``is_small`` if both are within ``STABLE``."""
 
     value: float
     lower: float
     upper: float
     p_value: float
+    is_small: bool
+
+    @classmethod
+    def of(cls, tested: Tested, is_relative: bool, years: float | None = None) -> Change:
+        """From a slope of logarithms if ``is_relative``. A trend gives the ``years`` in a step."""
+        figures = tested.value + tested.reach * np.array([0, -1, 1])
+        shares = np.expm1(np.minimum(figures / (years or 1.0), 700))
+        is_small = bool(is_relative and years and np.abs(shares).max() < STABLE)
+        value, lower, upper = (np.expm1(figures.clip(max=700)) if is_relative else figures).tolist()
+        return cls(value, lower, upper, tested.p_value, is_small)
+
+    @property
+    def verdict(self) -> str:
+        """``increase``, ``stable``, ``decline`` or ``uncertain``."""
+        if self.p_value < 1 - LEVEL:
+            return "increase" if self.value > 0 else "decline"
+        return "stable" if self.is_small else "uncertain"
+
+
+@dataclass(frozen=True)
+class YearlyTrend(Change):
+    """The change in each ``step`` of time, as a lasting direction.
+
+    Attributes
+    ----------
+    swing : the standard deviation of the surveys about the trend, sampling error aside.
+    period : the same change for these years alone, whose error is that of sampling. One site has
+        none, nor has a species that most surveys missed.
+    surveys : how many it rests on.
+    """
+
     is_relative: bool
     step: str
     swing: float
-
-
-def periods_of(labels: tuple[str, ...]) -> tuple[np.ndarray, Periods] | None:
-    """Each label's time in steps, or None unless the labels are different numbers or dates."""
-    try:
-        periods, place, doubts = Timeline(labels).periods(np.arange(len(labels)))
-    except TransectaError:
-        return None
-    is_timed = not doubts and len(periods) == len(labels)
-    return (np.array(periods.steps)[place], periods) if is_timed else None
+    period: Change | None
+    surveys: int
 
 
 def trend_of(
-    times: np.ndarray, levels: np.ndarray, variance: float, is_relative: bool, step: str
-) -> YearlyTrend:
-    """By least squares, of ``levels`` that are logarithms if ``is_relative``.
-
-    A few surveys may line up by chance, so the limits are never narrower than the sampling
-    ``variance`` of one level allows.
-    """
-    times, freedom = times - times.mean(), len(times) - 2
-    slope = float(times @ levels / (times @ times))
-    scatter = float(((levels - levels.mean() - slope * times) ** 2).sum()) / freedom
-    error, least = (math.sqrt(each / (times @ times)) for each in (scatter, variance))
-    reach = max(float(stdtrit(freedom, TAIL)) * error, float(ndtri(TAIL)) * least)
-    p = max(p_value(slope, error, freedom), float(2 * ndtr(-abs(slope) / least)) if least else 0.0)
-    value, lower, upper = (
-        math.expm1(min(each, 700)) if is_relative else each
-        for each in (slope, slope - reach, slope + reach)
-    )
+    series: Series,
+    timeline: Timeline,
+    is_relative: bool,
+    correlation: float | None = None,
+    control: Series | None = None,
+) -> YearlyTrend | None:
+    """Less that of a ``control``, if there is one. None for too few surveys, or too few finds."""
+    every = [series, *filter(None, [control])]
+    if len(series.times) < FEWEST_SURVEYS or not timeline.is_spaced:
+        return None
+    if is_relative and min(np.count_nonzero(each.levels) for each in every) < 2:
+        return None
+    slopes = [found for each in every if (found := slope_of(each, each.times, is_relative))]
+    if len(slopes) < len(every):
+        return None
+    slope = slopes[0].less(slopes[1]) if control else slopes[0]
+    (lasting, swing), years = slope.lasting(correlation), timeline.years_a_step or 1.0
+    # Through a few finds among years of zeros, a line says nothing without their scatter.
+    is_common = all(2 * np.count_nonzero(each.levels) >= len(each.levels) for each in every)
+    period = Change.of(slope.sampled, is_relative, years)
     return YearlyTrend(
-        value, lower, upper, p, is_relative, step, math.sqrt(max(scatter - variance, 0))
+        **vars(Change.of(lasting, is_relative, years)),
+        is_relative=is_relative,
+        step=timeline.step_words,
+        swing=swing,
+        period=period if slope.is_replicated and is_common else None,
+        surveys=len(series.times),
     )

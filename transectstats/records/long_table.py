@@ -1,0 +1,96 @@
+"""Turns a table with a row for each species in each sample into one with a column for each."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import TransectaError
+from ..grouping import Classes, firsts, group_codes, renumbered
+from ..notices import SIGHTINGS_REMEDY
+from .factors import classes_of
+from .tables import combined_rows
+
+_MOSTLY = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class WideTable:
+    """``rows`` has the first row of each sample, and ``values`` a column for each species."""
+
+    rows: np.ndarray
+    values: dict[str, np.ndarray]
+    note: str
+    warnings: tuple[str, ...]
+
+
+def widened(
+    species: Sequence[Any],
+    values: np.ndarray | None,
+    keys: Mapping[str, Sequence[Any]],
+    finer: Mapping[str, Sequence[Any]],
+    others: Mapping[str, Sequence[Any]],
+) -> WideTable:
+    """A sample with no row for a species has none of it. With no ``values``, rows are counted.
+
+    Parameters
+    ----------
+    keys : the columns, by name, that the rows of one sample share.
+    finer : columns that are added to those, in turn, while a sample holds a species twice.
+    others : the remaining columns. If one of them would part such rows, the user is asked.
+    """
+    names = classes_of(species)
+    if not (names.codes >= 0).any():
+        raise TransectaError("The species field is empty. Choose the one that names the species.")
+    used = list(keys)
+    sample = group_codes(np.zeros(len(species)), *(classes_of(x).codes for x in keys.values()))
+    for name, column in finer.items() if values is not None else ():
+        parted = group_codes(sample, classes_of(column).codes)
+        if _repeats(parted, names) < _repeats(sample, names):
+            sample, used = parted, [*used, name]
+    repeats, warnings = _repeats(sample, names) * (values is not None), []
+    if repeats:
+        _require_no_parting(sample, names, others)
+        warnings.append(f"{repeats:,} row(s) repeat a species in its sample, and were added up.")
+    amounts = np.ones(len(species)) if values is None else values
+    is_lone = np.mean(np.bincount(sample)[sample] == 1) > _MOSTLY and len(names.labels) > 1
+    if is_lone and not (amounts == 0).any():
+        warnings.append(f"Most samples have one row only. {SIGHTINGS_REMEDY}")
+    sample = renumbered(sample)
+    columns = {
+        label: combined_rows(sample, amounts, names.codes == code, "sum")[0]
+        for code, label in enumerate(names.labels)
+        if label
+    }
+    note = (
+        f"{len(sample):,} rows made {sample.max() + 1:,} samples, by {', '.join(used)}. A species "
+        "with no row in a sample is a zero there."
+    )
+    return WideTable(firsts(sample), columns, note, tuple(warnings))
+
+
+def _repeats(sample: np.ndarray, names: Classes) -> int:
+    named = names.codes >= 0
+    return int(named.sum() - group_codes(sample[named], names.codes[named]).max() - 1)
+
+
+def _require_no_parting(
+    sample: np.ndarray, names: Classes, others: Mapping[str, Sequence[Any]]
+) -> None:
+    """Quadrats must be averaged and size classes added, and their columns look alike."""
+    repeats, parting = _repeats(sample, names), []
+    for name, column in others.items():
+        parted = group_codes(sample, classes_of(column).codes)
+        # A record's own number parts everything, and says nothing.
+        if 2 * _repeats(parted, names) < repeats and parted.max() < _MOSTLY * len(sample):
+            parting.append(repr(name))
+    if parting:
+        raise TransectaError(
+            f"{repeats:,} row(s) repeat a species in what was taken as one sample, and they differ "
+            f"in {' and '.join(parting[:5])}. If that marks separate samples, such as quadrats or "
+            "visits, give it among the fields that tell samples apart (SAMPLE_FIELDS). If the rows "
+            "are to be added up, as size classes are, give the site or the year there."
+        )
