@@ -176,6 +176,7 @@ def _write(job: Job, result: Analysis, subject: Subject) -> None:
     from ..transectstats import save_model
     from ..transectstats.analysis.brief import survey_of
     from ..transectstats.analysis.species import as_species
+    from ..transectstats.estimation.comparison.site_table import sites_in
     from ..transectstats.hurdle import HurdleModel, save_hurdle_model
     from ..transectstats.report.analysis import TOTAL_COLUMNS, total_cells
     from ..transectstats.report.sites import site_unit_rows
@@ -193,8 +194,12 @@ def _write(job: Job, result: Analysis, subject: Subject) -> None:
     subject.areas.write(job, "OUTPUT_TOTALS", TOTAL_COLUMNS, rows)
     survey, frame = survey_of(subject.records), subject.frame
     write_species(job, [as_species(result, survey)], unit)
+    sites = result.sites or (
+        sites_in(result.comparison) if job.outputs.wanted("OUTPUT_SITES") else ()
+    )
+    write_sites(job, {result.name: sites}, subject.records.periods[0].labels, frame)
     if result.sites:
-        write_sites(job, {result.name: result.sites}, subject.records.periods[0].labels, frame)
+        job.outputs.leave_unloaded("OUTPUT", "OUTPUT_SE", "OUTPUT_TOTALS")
         write_unit_rows(job, survey.sites.xy, site_unit_rows(survey, result.sites), frame)
     else:
         write_units(job, result.surveys, frame)

@@ -191,7 +191,7 @@ def _by_species(
     rows = {label: own for label, own in zip(species.labels, species.members()) if label}
     if len(rows) < 2:
         return {}
-    names = free_names(list(rows), (*_PLACES, *_MEASURED))
+    names = free_names(list(rows), (*_PLACES, *_MEASURED), "sp_")
     return {
         name: segments.sums(segment[own], counts[own]) for name, own in zip(names, rows.values())
     }

@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from tests.support import programmes
+from transectstats import TransectaError
 
 _TRIALS = int(os.environ.get("TRIALS", "1000"))
 _DATA = Path(os.environ.get("TRANSECTA_DATA", Path(__file__).parents[2] / "shared" / "data"))
@@ -26,6 +27,7 @@ _SERIES = {
     "shared swings, correlation 0.5": {"swing": 0.2, "correlation": 0.5},
     "large shared swings, correlation 0.5": {"swing": 0.5, "correlation": 0.5},
     "shared swings, correlation 0.8": {"swing": 0.2, "correlation": 0.8},
+    "steady, and rare": {"rarity": 50},
     "a fall of 7% a year": {"slope": -0.07},
 }
 _RESERVES = {
@@ -55,12 +57,18 @@ def _of_sites(case: tuple[str, str]) -> np.ndarray:
         columns = programmes.site_counts(
             np.random.default_rng(seed), visits, levels=levels, **truth
         )
-        found = programmes.at_sites(columns)
+        try:
+            found = programmes.at_sites(columns)
+        except TransectaError:  # too few finds
+            continue
         trend, ratio = found.trend, found.results[found.last].contrast.ratio
-        holds = [x.lower <= np.expm1(slope) <= x.upper for x in (trend, trend.period)]
-        index = ratio.holds(np.exp(slope * (found.last - found.reference)))
-        rows.append([trend.p_value < 0.05, trend.period.p_value < 0.05, *holds, index])
-    return np.mean(rows, axis=0)
+        tests = (trend, trend.period or trend) if trend else ()
+        holds = [each.lower <= np.expm1(slope) <= each.upper for each in tests] or [np.nan] * 2
+        # The swings move the true index, so only a steady stock's is known.
+        is_known = ratio and not truth.get("swing")
+        index = ratio.holds(np.exp(slope * (found.last - found.reference))) if is_known else np.nan
+        rows.append([*([each.p_value < 0.05 for each in tests] or [0, 0]), *holds, index])
+    return np.ma.masked_invalid(rows).mean(axis=0).filled(np.nan)
 
 
 def _of_reserve(name: str) -> np.ndarray:

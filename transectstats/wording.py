@@ -65,10 +65,14 @@ def spreadsheet_text(text: str) -> str:
     return f"'{text}" if text.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")) else text
 
 
-def free_names(wanted: Sequence[str], taken: Iterable[str]) -> list[str]:
-    """Users' text as the names of fields. Many formats ignore case, and keep some names."""
+def free_names(wanted: Sequence[str], taken: Iterable[str], prefix: str) -> list[str]:
+    """Users' text as the names of fields. Many formats ignore case, and keep some names.
+
+    One that starts with no letter gets the ``prefix``: GDAL takes a row with a number in it for
+    data and no header, and a spreadsheet would run a formula.
+    """
     used, names = {each.casefold() for each in (*taken, "fid", "geom", "geometry")}, []
-    for name in map(spreadsheet_text, wanted):
+    for name in (each if each[:1].isalpha() else prefix + each for each in wanted):
         while name.casefold() in used:
             name += "_"
         used.add(name.casefold())

@@ -17,7 +17,8 @@ def add_crs(form: Form) -> None:
     )
 
 
-def add_species(form: Form, layer: str, more: str = "") -> None:
+def add_species(form: Form, layer: str, help: str = "") -> None:
+    one = tr("The one to keep, as it is written in that field. Several, with commas, are added up.")
     form.field(
         "SPECIES_FIELD",
         tr("Species field"),
@@ -25,12 +26,7 @@ def add_species(form: Form, layer: str, more: str = "") -> None:
         layer,
         optional=True,
     )
-    form.text(
-        "SPECIES",
-        tr("Species"),
-        tr("The one to keep, as it is written in that field. Several, with commas, are added up.")
-        + more,
-    )
+    form.text("SPECIES", tr("Species"), help or one)
 
 
 def add_tape_ends(form: Form) -> None:
@@ -143,7 +139,11 @@ def add_sightings(form: Form) -> None:
         "SIGHTINGS",
         optional=True,
     )
-    add_species(form, "SIGHTINGS", " " + tr("Each gets a column too. Left empty, all do."))
+    many = tr(
+        "The one to keep, as it is written in that field. Several, with commas, are added up, and "
+        "each gets a column too. Left empty, they all do."
+    )
+    add_species(form, "SIGHTINGS", many)
     with form.advanced():
         form.field(
             "READING_FIELD",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ...transectstats.errors import TransectaError
 from ..job import Job
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .frame import Frame
 
 _SQUARE_KILOMETRE = 1e6
+_UNLINKED = ("spatial", "persistent", "opportunistic")
 
 
 def read_spec(job: Job) -> HurdleSpec:
@@ -45,10 +46,24 @@ def read_spec(job: Job) -> HurdleSpec:
     )
 
 
+def _read_periods(job: Job, column: Any, frame: Frame, xy: Any) -> Any:
+    """A structure that does not link the periods fits the same in any order, and needs none."""
+    from ...transectstats.records.factors import classes_of
+    from ...transectstats.records.periods import NotTime, Timeline
+    from .times import read_timeline
+
+    try:
+        return read_timeline(job, column, frame, xy, by_year=False)
+    except NotTime as doubt:
+        if job.text("STRUCTURE") not in _UNLINKED:
+            raise
+        job.warn([f"{doubt} Until then the totals hold, but no change or trend between them does."])
+        return Timeline.read(column, [label for label in classes_of(column).labels if label])
+
+
 def read_samples(job: Job, spec: HurdleSpec) -> tuple[HurdleData, Frame]:
     from ...transectstats.hurdle import make_hurdle_data
     from .layers import assume_prepared_fields, read_roles
-    from .times import read_timeline
 
     if not job.given("FIELD"):
         raise job.missing("FIELD")
@@ -58,7 +73,7 @@ def read_samples(job: Job, spec: HurdleSpec) -> tuple[HurdleData, Frame]:
     fields = {role: name for role, name in fields.items() if name}
     table, frame, xy, columns = read_roles(job, "INPUT", fields, spec.covariates)
     if "time" in columns:
-        columns["time"] = read_timeline(job, columns["time"], frame, xy, by_year=False)
+        columns["time"] = _read_periods(job, columns["time"], frame, xy)
     data = make_hurdle_data(
         xy,
         **columns,

@@ -92,13 +92,13 @@ def _widened(
         place = {"position": [f"{x} {y}" for x, y in xy.tolist()]}
         is_named = "site" in fields or "transect" in fields
         keys, finer = (keys, {**place, **finer}) if is_named else ({**place, **keys}, finer)
-    keys.update({name: columns[name] for name in named})
+    finer = {name: columns[name] for name in named} or finer
     values = None
     if field:
         values, doubts = read_values(columns[field], field, "")
         job.warn(doubts)
     rest = {name: x for name, x in columns.items() if name not in (*keys, field, species)}
-    wide = widened(columns[species], values, keys, *(({}, {}) if named else (finer, rest)))
+    wide = widened(columns[species], values, keys, finer, None if named else rest)
     job.info(wide.note)
     job.warn(wide.warnings)
     return wide.rows.tolist(), dict(wide.values)

@@ -57,6 +57,7 @@ class Outputs:
         self._staging = Staging()
         self._files: dict[str, str] = {}
         self._sinks: set[str] = set()
+        self._unshown: set[str] = set()
         self._postponed: list[Callable[[], None]] = []
         self.written: dict[str, str] = {}
         self.reloaded: dict[str, list[str]] = {}  # by output, the layers that already showed it
@@ -75,6 +76,7 @@ class Outputs:
         # QGIS would report an output that was asked for, but had no content, as a failed layer.
         unused = {target for name, target in self._files.items() if name not in self.written}
         unused |= {self._files[name] for name in self.reloaded}
+        unused |= {self.written[name] for name in self._unshown if name in self.written}
         if unused:
             pending = self._context.layersToLoadOnCompletion()
             kept = {layer: details for layer, details in pending.items() if layer not in unused}
@@ -91,6 +93,10 @@ class Outputs:
 
     def wanted(self, name: str) -> bool:
         return name in self._files or name in self._sinks
+
+    def leave_unloaded(self, *names: str) -> None:
+        """Outputs that a script may count on, but that would add nothing to the map this time."""
+        self._unshown.update(names)
 
     def replaces(self, path: str) -> bool:
         """Whether one of the outputs is this file."""

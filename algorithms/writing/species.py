@@ -25,6 +25,9 @@ from .records import points
 
 def write_species(job: Job, species: Sequence[Species], unit: Unit | None = None) -> None:
     job.outputs.table("OUTPUT_SPECIES", SPECIES_COLUMNS, species_rows(species, unit))
+    only = species[0].comparison
+    if len(species) == 1 and not (only and (only.arms or only.parts)):  # other tables say it all
+        job.outputs.leave_unloaded("OUTPUT_SPECIES")
 
 
 def write_many(
@@ -51,13 +54,15 @@ def write_sites(
     """``sites`` are by species, and ``labels`` name the periods. With no frame it is a table."""
     every = [(name, site) for name, own in sites.items() for site in own]
     if not every:
-        return
+        job.outputs.leave_unloaded("OUTPUT_SITES")
     labels = [label for label in labels if any(label in site.values for _, site in every)]
     columns, rows = site_columns(labels), [site_cells(*each, labels) for each in every]
     if frame is None:
         job.outputs.table("OUTPUT_SITES", columns, rows)
         return
-    places = frame.from_metres(np.array([site.xy for _, site in every]), frame.source_crs)
+    places = frame.from_metres(
+        np.reshape([site.xy for _, site in every], (-1, 2)), frame.source_crs
+    )
     job.outputs.features(
         "OUTPUT_SITES", columns, zip(points(places), rows), "Point", frame.source_crs
     )

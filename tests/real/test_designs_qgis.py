@@ -71,6 +71,13 @@ def test_nearly_all_tundra_species_agree_with_the_agency(run, tundra, agency):
     assert len(near) == 36 and sum(near) >= 34
 
 
+def test_tundra_species_get_their_totals_by_stratum_in_one_run(run, tundra, agency):
+    given = {**tundra(""), "FIELDS": sorted({name for name, _ in agency}), "ESTIMATOR": "design"}
+    rows = records(run("analyse", **given, OUTPUT_SPECIES=TEMPORARY)["OUTPUT_SPECIES"])
+    totals = {(row["species"], row["stratum"].lower()): row["total"] for row in rows}
+    assert {key: totals[key] for key in agency} == pytest.approx(agency, rel=0.07)
+
+
 def test_kelp_sites_are_sites_with_one_outline_for_the_tool_and_the_command(
     run, data, tmp_path, capsys
 ):

@@ -72,6 +72,10 @@ def compare(notes):
 def pack(notes):
     tab = turn_to(explorer(), explorer().plan_tab)
     notes["preview"] = answer(tab, "stations on")
+    make_pack(tab, notes)
+
+
+def make_pack(tab, notes):
     look(f"{notes['name']}_plan")
     corner = tab.pack_button.mapToGlobal(QPoint(0, tab.pack_button.height()))
     notes["button_shows"] = corner.y() <= 700
@@ -84,6 +88,12 @@ def pack(notes):
     notes["pack"] = str(wait_until(lambda: tab.folder and tab.folder.is_kept and tab.folder.path))
     notes["layers"] = [layer.name() for layer in project.layerTreeRoot().layerOrder()]
     look(f"{notes['name']}_packed")
+
+
+def revisit(notes):
+    tab = turn_to(explorer(), explorer().plan_tab)
+    notes["plan"] = answer(tab, "revisited sites")
+    make_pack(tab, notes)
 
 
 def ducks_until_saved(seen):
@@ -139,7 +149,7 @@ def seagrass(seen):
     prepare(tab, notes)
     estimate(tab, notes)
     compare(notes)
-    pack(notes)
+    revisit(notes)
 
 
 def kelp_sites(seen):
@@ -149,9 +159,6 @@ def kelp_sites(seen):
     choose(tab.unit, "per m²")
     notes["design"] = wait_until(tab.design.line.text)
     estimate(tab, notes)
-    plan = turn_to(explorer(), explorer().plan_tab)
-    notes["plan"] = answer(plan, "revisited sites")
-    look("kelp_sites_plan")
     choose(turn_to(explorer(), tab).species.shape, "Many, a column for each")
     look("kelp_sites_species")
     change = turn_to(explorer(), explorer().change_tab)
@@ -162,14 +169,7 @@ def kelp_sites(seen):
     notes["seconds"].append(time.perf_counter() - began)
     notes["report"] = (change.folder.path / "report.html").read_text(encoding="utf-8")
     look("kelp_sites_change")
-    Path("kelp_sites").mkdir()
-    answer(turn_to(explorer(), plan), "revisited sites")
-    save_as(plan.pack_button, Path("kelp_sites").resolve())
-    notes["pack"] = str(
-        wait_until(lambda: plan.folder and plan.folder.is_kept and plan.folder.path)
-    )
-    notes["layers"] = [layer.name() for layer in project.layerTreeRoot().layerOrder()]
-    look("kelp_sites_packed")
+    revisit(notes)
 
 
 def tentsmuir(seen):

@@ -17,12 +17,14 @@ def swings(random, shape, size, correlation):
 
 def rotating(sites=40, years=8, stay=3):
     """Which site is visited in which year, when each stays a few years."""
-    first = np.linspace(1 - stay / 2, years - stay / 2, sites).astype(int) - stay // 2
+    first = np.arange(sites) * (years + stay - 3) // sites - (stay - 2)
     offsets = np.arange(years) - first[:, None]
     return (offsets >= 0) & (offsets < stay)
 
 
-def site_counts(random, visits, slope=0.0, swing=0.0, correlation=0.0, own=0.0, levels=None):
+def site_counts(
+    random, visits, slope=0.0, swing=0.0, correlation=0.0, own=0.0, levels=None, rarity=1
+):
     """Counts at sites of very different sizes. The sites that join late are the richer.
 
     ``correlation`` is that of the swings that all share, and ``own`` that of a site's own.
@@ -30,7 +32,7 @@ def site_counts(random, visits, slope=0.0, swing=0.0, correlation=0.0, own=0.0, 
     sites, years = visits.shape
     if levels is None:
         levels = np.exp(random.normal(1.5, 1.0, sites) + 0.15 * visits.argmax(axis=1))
-    logs = slope * np.arange(years) + swings(random, (years,), swing, correlation)
+    logs = slope * np.arange(years) - np.log(rarity) + swings(random, (years,), swing, correlation)
     counts = random.poisson(levels[:, None] * np.exp(logs + swings(random, visits.shape, 0.3, own)))
     site, year = np.nonzero(visits)
     return {"values": counts[visits], "group": 2001 + year, "site": site}

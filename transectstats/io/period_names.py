@@ -13,7 +13,7 @@ import numpy as np
 from ..errors import TransectaError
 from .numbers import parse_numbers
 from .packed_times import SECONDS_A_DAY, packed_moments
-from .times import MONTHS, time_readings
+from .times import MONTHS, looks_like_time, time_readings
 
 DAYS_A_YEAR = 365.25
 _YEAR = r"(?:1[89]|2[01])\d\d"
@@ -129,6 +129,8 @@ def _year_and_part(label: str) -> tuple[int, str, bool] | None:
     """The year, the rest of the label, and whether two years are named."""
     if packed := re.fullmatch(rf"({_YEAR})(\d\d)", label):
         return int(packed[1]), packed[2], False
+    if re.fullmatch(rf"{_YEAR}[.,]\d+", label):  # a year with decimals
+        return None
     span = _WINTER.search(label)
     is_span = bool(span and _is_next_year(span) and span[0] != label)
     year = span if is_span else _A_YEAR.search(label)
@@ -136,14 +138,22 @@ def _year_and_part(label: str) -> tuple[int, str, bool] | None:
         rest = label[: year.start()] + label[year.end() :]
         return int(year[0][:4]), rest.strip(" -/_.,"), is_span
     if short := re.fullmatch(r"([a-z]+) ?[-'] ?(\d\d)", label):  # Nov-20, as spreadsheets write it
-        return 1969 + (int(short[2]) - 69) % 100, short[1], False
+        return _full_year(short[2]), short[1], False
     return None
 
 
 def _dates(labels: Sequence[str]) -> list[Reading]:
-    if all(re.fullmatch(r"\d{5,6}", label) for label in labels):  # ddmmyy, less a leading zero
-        labels = [re.sub(r"(..)(..)(..)", r"\1/\2/\3", label.zfill(6)) for label in labels]
-    return [Reading(seconds / SECONDS_A_DAY, "day") for seconds in time_readings(labels)]
+    if not all(re.fullmatch(r"\d{5,6}", label) for label in labels):
+        return [Reading(seconds / SECONDS_A_DAY, "day") for seconds in time_readings(labels)]
+    # NMEA's ddmmyy, which may have lost its leading zero, and may as well be yymmdd.
+    parts = [re.findall("..", label.zfill(6)) for label in labels]
+    return _dates(["/".join(each) for each in parts]) + _dates(
+        ["-".join([str(_full_year(year)), *rest]) for year, *rest in parts]
+    )
+
+
+def _full_year(digits: str) -> int:
+    return 1969 + (int(digits) - 69) % 100
 
 
 def _numbers(labels: Sequence[str]) -> list[Reading]:
@@ -158,7 +168,8 @@ def _numbers(labels: Sequence[str]) -> list[Reading]:
 
 def _years_in_names(labels: Sequence[str]) -> list[Reading]:
     """Such as ``Cruise 2019``, where no two share a year."""
-    years = [found[0] for found in map(_A_YEAR.findall, labels) if len(found) == 1]
+    named = (label for label in labels if not looks_like_time(label))
+    years = [found[0] for found in map(_A_YEAR.findall, named) if len(found) == 1]
     return [Reading(np.array(years, dtype=float), "year")] * (len(set(years)) == len(labels))
 
 

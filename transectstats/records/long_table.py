@@ -32,33 +32,35 @@ def widened(
     values: np.ndarray | None,
     keys: Mapping[str, Sequence[Any]],
     finer: Mapping[str, Sequence[Any]],
-    others: Mapping[str, Sequence[Any]],
+    others: Mapping[str, Sequence[Any]] | None,
 ) -> WideTable:
     """A sample with no row for a species has none of it. With no ``values``, rows are counted.
 
     Parameters
     ----------
-    keys : the columns, by name, that the rows of one sample share.
-    finer : columns that are added to those, in turn, while a sample holds a species twice.
-    others : the remaining columns. If one of them would part such rows, the user is asked.
+    keys : the columns, by name, that the rows of one visit to a site or a transect share.
+    finer : columns that part a visit into samples, wherever it would hold a species twice.
+    others : the remaining columns. If one of them would part such rows, the user is asked. It is
+        None where the user has named the ``finer`` ones, which then all count.
     """
     names = classes_of(species)
     if not (names.codes >= 0).any():
         raise TransectaError("The species field is empty. Choose the one that names the species.")
     used = list(keys)
-    sample = group_codes(np.zeros(len(species)), *(classes_of(x).codes for x in keys.values()))
-    for name, column in finer.items() if values is not None else ():
+    visit = sample = group_codes(
+        np.zeros(len(species)), *(classes_of(x).codes for x in keys.values())
+    )
+    for name, column in finer.items():
         parted = group_codes(sample, classes_of(column).codes)
-        if _repeats(parted, names) < _repeats(sample, names):
+        is_needed = values is not None and _repeats(parted, names) < _repeats(sample, names)
+        if name not in used and (others is None or is_needed):
             sample, used = parted, [*used, name]
-    repeats, warnings = _repeats(sample, names) * (values is not None), []
-    if repeats:
+    amounts, warnings = np.ones(len(species)) if values is None else values, []
+    if values is not None and others is not None and (repeats := _repeats(sample, names)):
         _require_no_parting(sample, names, others)
         warnings.append(f"{repeats:,} row(s) repeat a species in its sample, and were added up.")
-    amounts = np.ones(len(species)) if values is None else values
-    is_lone = np.mean(np.bincount(sample)[sample] == 1) > _MOSTLY and len(names.labels) > 1
-    if is_lone and not (amounts == 0).any():
-        warnings.append(f"Most samples have one row only. {SIGHTINGS_REMEDY}")
+    if amounts.all() and names.codes.min() >= 0:
+        warnings += _without_empty_samples(sample, visit, len(names.labels))
     sample = renumbered(sample)
     columns = {
         label: combined_rows(sample, amounts, names.codes == code, "sum")[0]
@@ -70,6 +72,19 @@ def widened(
         "with no row in a sample is a zero there."
     )
     return WideTable(firsts(sample), columns, note, tuple(warnings))
+
+
+def _without_empty_samples(sample: np.ndarray, visit: np.ndarray, species: int) -> list[str]:
+    """A table of finds alone has no row for a sample in which nothing was found."""
+    if np.mean(np.bincount(sample)[sample] == 1) > _MOSTLY and species > 1:
+        return [f"Most samples have one row only. {SIGHTINGS_REMEDY}"]
+    sizes = np.bincount(visit[firsts(sample)])
+    return [
+        f"A visit has {sizes.min():,} to {sizes.max():,} samples, and none is empty. If samples "
+        "with no finds were left out of the table, the means are too high. Add a row with a zero "
+        "for each. Or, if all visits had the same effort, give only the site among the fields that "
+        "tell samples apart (SAMPLE_FIELDS), to add up each visit."
+    ] * bool(np.ptp(sizes))
 
 
 def _repeats(sample: np.ndarray, names: Classes) -> int:

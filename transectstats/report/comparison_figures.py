@@ -46,7 +46,7 @@ def plot_means(result: Comparison, axes: Axes) -> None:
         first = [result.results[k].label for k in shown].index(result.dated.after[0])
         axes.axvline(x[first - 1 : first + 1].mean(), color=GREY, linestyle=":")
     if result.arms:
-        axes.legend(frameon=False, fontsize="small")
+        axes.legend(frameon=False, fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
     value, lower, upper = np.hstack(drawn)
     if np.nanmin([value, lower]) >= 0 < value.max():
         axes.set_ylim(0, 1.08 * min(np.nanmax([value, upper]), _HEADROOM * value.max()))

@@ -222,7 +222,7 @@ def _basis(result: Comparison, contrast: Contrast) -> str:
 def signed(value: float, is_share: bool) -> str:
     if not math.isfinite(value) or (is_share and value > 1e4):
         return "no limit"
-    return signed_percent(value) if is_share else f"{'+' * (value > 0)}{number(value, 3)}"
+    return signed_percent(value) if is_share else f"{'+' * bool(value > 0)}{number(value, 3)}"
 
 
 def _size(value: float, is_share: bool) -> str:

@@ -20,13 +20,14 @@ BLUE, ORANGE, GREEN, PURPLE, GREY = "#0072b2", "#d55e00", "#009e73", "#cc79a7", 
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2730; background: #fff;
-       max-width: 54em; margin: 2em auto; padding: 0 1em }
+       max-width: 56em; margin: 2em auto; padding: 0 1em }
 h1 { font-size: 1.55em; line-height: 1.3; margin-bottom: .2em }
 h2 { font-size: 1.2em; margin-top: 1.8em; border-bottom: 1px solid #d5dbe0 }
 .subject, figcaption { color: #52606b; font-size: .92em }
 .warning { background: #fff4e5; border-left: 4px solid #d55e00; padding: .5em .9em }
 table { border-collapse: collapse; margin: 1em 0 }
-.dense { font-size: .82em } .dense td { white-space: nowrap } .dense :is(th, td) { padding: .3em }
+.dense { font-size: .82em } .dense td { white-space: nowrap }
+.dense th, .dense td { padding: .3em .55em }
 th, td { padding: .3em .8em; border-bottom: 1px solid #e3e8ec; text-align: left }
 .number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap }
 th.number { white-space: normal }

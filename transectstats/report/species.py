@@ -189,7 +189,7 @@ def _add_section(
         report.table(["Stratum", f"{_what(unit)} (95% limits)", "CV"], rows)
     if result is None:
         return
-    report.figure(partial(_draw_small, result), "", (6.4, 2.0), is_fitted=False)
+    report.figure(partial(_draw_small, result), "", (7.4, 2.0), is_fitted=False)
     is_trend, has_period = asks_for_a_trend(result), any(view.period for view in views)
     if len(views) > 1:
         cells = ([view.label, *view_cells(view, has_period)] for view in views)
@@ -204,7 +204,7 @@ def _add_section(
 def _draw_small(result: Comparison, figure: Drawing) -> None:
     is_slanted = max(len(each.label) for each in result.results) > 6
     foot = 0.35 if is_slanted else 0.14
-    axes = figure.add_axes((0.11, foot, 0.87, 0.94 - foot))
+    axes = figure.add_axes((0.1, foot, 0.72 if result.arms else 0.88, 0.94 - foot))
     plot_means(result, axes)
     axes.tick_params(labelsize="small")
     axes.set_ylabel("Mean", fontsize="small")

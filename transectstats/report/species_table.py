@@ -91,7 +91,7 @@ def site_columns(labels: Sequence[str]) -> dict[str, type]:
     """Ours, and then one for each period, under its own label where that is free."""
     columns = {"species": str, "site": str, "visits": int, "latest": float}
     columns.update({**dict.fromkeys((*_TREND, "p_value"), float), "verdict": str})
-    return {**columns, **dict.fromkeys(free_names(labels, columns), float)}
+    return {**columns, **dict.fromkeys(free_names(labels, columns, "in_"), float)}
 
 
 def site_cells(species: str, site: SiteRow, labels: Sequence[str]) -> list[Any]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 
@@ -12,7 +13,7 @@ from ..estimation.figures import LEVEL
 from ..notices import listing
 from ..species import Species, View, adjusted, adjusted_views
 from ..units import Unit
-from ..wording import number
+from ..wording import area_words, number
 from .comparison_words import compared_labels, span_words
 
 _TALLIES = {
@@ -39,10 +40,7 @@ def species_sentences(species: Sequence[Species], unit: Unit | None = None) -> l
     """The tally of verdicts, who they fell on, and who had too few finds."""
     example, every = example_of(species), adjusted_views(species)
     if example is None:
-        what = "totals" if unit and unit.area else "means"
-        periods = [x.period for x in max((each.totals for each in species), key=len)]
-        when = f" in {span_words(periods)}" * (periods != ["all"])
-        said = [f"These are the {what} of {len(species):,} species{when}."]
+        said = [_range_of(species, unit or Unit())]
     else:
         said = _tally(species, every, "whole", _question(example))
         if example.arms:
@@ -61,6 +59,16 @@ def species_sentences(species: Sequence[Species], unit: Unit | None = None) -> l
     return [*filter(None, said)] + [
         f"{title}: {listing(names)}." for title, names in named.items() if names
     ]
+
+
+def _range_of(species: Sequence[Species], unit: Unit) -> str:
+    lasts = [(each.totals[-1], each.name) for each in species if each.totals]
+    ranked = sorted((x.mean.value * (x.plots(unit) if unit.area else 1), name) for x, name in lasts)
+    least, most = (f"{number(float(f'{x:.3g}'))} ({name})" for x, name in (ranked[0], ranked[-1]))
+    area = lasts[0][0].area
+    where = f"Over {area_words(area)}" if math.isfinite(area) else "At the sites"
+    what = "totals" if unit.area else f"means {unit.words}".strip()
+    return f"{where}, the {what} of {len(species):,} species run from {least} to {most}."
 
 
 def _question(example: Comparison) -> str:

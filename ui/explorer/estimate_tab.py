@@ -75,6 +75,8 @@ class EstimateTab(ResultTab):
         def done(results: dict[str, Any]) -> None:
             for output in _OF_AN_AREA if results.get("ROUTE") == "sites" else ():
                 (folder.path / self.files[output]).unlink()
+            if results.get("ROUTE") in ("kriging", "hurdle"):  # the map needs the room
+                (folder.path / self.files["OUTPUT_SITES"]).unlink()
             self.take(folder, subject, results)
             self.estimated.emit()
 

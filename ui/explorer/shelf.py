@@ -97,6 +97,8 @@ class Shelf(QObject):
             name = definitions.parameterDefinition(output).description()
             name = tr("{output} ({field})").format(output=name, field=subject) if subject else name
             layer = (QgsRasterLayer if output in rasters else QgsVectorLayer)(str(path), name)
+            if output not in rasters and not layer.featureCount():
+                continue
             STYLES[algorithm][output](layer)
             project.addMapLayer(layer, False)
             project.layerTreeRoot().insertLayer(0, layer)

@@ -154,7 +154,7 @@ def samples(layer: QgsVectorLayer, field: str) -> None:
 
 def fixed_sites(layer: QgsVectorLayer) -> None:
     """Sized by their latest value. Of many species, the legend switches each on."""
-    if not layer.isSpatial():
+    if not (layer.isSpatial() and layer.featureCount()):
         return
     species = sorted(layer.uniqueValues(layer.fields().lookupField("species")))
     symbol = _marker("0,114,178,130", 2, _DARK)

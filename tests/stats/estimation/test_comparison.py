@@ -81,9 +81,13 @@ def test_an_impact_is_judged_against_the_controls_change():
 
 def test_a_trend_is_the_regression_of_the_logarithms_on_uneven_years():
     years, levels = [2010, 2011, 2014, 2015, 2018], np.array([1, 1.1, 0.6, 0.7, 0.4])
-    trend = compared(*(lines_of(level * BEFORE, X) for level in levels), labels=years).trend
+    surveys = [lines_of(level * BEFORE, X) for level in levels]
+    trend = compared(*surveys, labels=years, year_correlation=0).trend
     line = stats.linregress(years, np.log(levels))
-    assert (trend.value, trend.p_value) == pytest.approx((np.expm1(line.slope), line.pvalue))
+    assert (trend.value, trend.p_value) == pytest.approx(
+        (np.expm1(line.slope), line.pvalue), rel=1e-3
+    )
+    assert compared(*surveys, labels=years).trend.p_value > trend.p_value
 
 
 def test_a_year_of_zeros_has_limits():

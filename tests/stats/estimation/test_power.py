@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import stats
-from support import monitoring
+from support import monitoring, programmes
 
 from transectstats import TransectaError
 from transectstats.estimation.comparison import Precision, power_study, precision_of
@@ -25,10 +25,22 @@ def test_two_surveys_have_the_power_of_students_test():
 
 
 def test_a_trend_among_swinging_years_has_the_power_of_a_regression():
-    study = power_study(Precision(0.01, 0.01, year_cv=0.2), -0.5, years=10)
+    study = power_study(Precision(0.01, 0.01, year_cv=0.2), -0.5, years=10, year_correlation=0)
     error = np.sqrt(np.log1p(0.04) / (np.linspace(-0.5, 0.5, 10) ** 2).sum())
     assert study.power() == pytest.approx(noncentral(np.log(2) / error, 8), abs=3e-3)
     assert replace(study, change=-0.1).effort_needed() is None
+
+
+def test_the_power_of_a_trend_is_how_often_it_is_found():
+    def is_found(seed):
+        random, (site, year) = np.random.default_rng(seed), np.indices((16, 8)).reshape(2, -1)
+        logs = np.log(0.5) * year / 7 + random.normal(0, 0.1, 8)[year] + random.normal(0, 0.4, 128)
+        columns = {"values": np.exp(logs), "group": 2001 + year, "site": site}
+        return programmes.at_sites(columns).trend.p_value < 0.05
+
+    power = power_study(Precision(0.104, 0.104, 0.1, 16), -0.5, 8, "revisited").power()
+    lower, upper = stats.binom.interval(0.99, 200, power)
+    assert lower <= sum(map(is_found, range(200))) <= upper
 
 
 def test_what_is_needed_reaches_the_power_wanted():

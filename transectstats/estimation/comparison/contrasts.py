@@ -134,10 +134,10 @@ def _fieller(pair: Pair) -> Figure:
 
     centre, limits = math.log(value) if value else -_FARTHEST, []
     for far, unbounded in ((-_FARTHEST, 0.0), (_FARTHEST, math.inf)):
-        if excess(centre) >= 0:
-            limits.append(value)
-        elif excess(far) <= 0:
+        if excess(far) < 0:
             limits.append(unbounded)
+        elif excess(centre) >= 0:
+            limits.append(value)
         else:
             # Nearly always within a factor of e, where the search takes far fewer steps.
             near = centre + math.copysign(1, far)
