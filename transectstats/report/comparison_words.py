@@ -39,9 +39,9 @@ def trend_sentences(result: Comparison) -> list[str]:
     if trend is None:
         return ["There are too few finds for a trend."] * asks_for_a_trend(result)
     used = [each.label for each in result.results if each.is_used]
-    where = f" at {result.arms[1]} against {result.arms[0]}" if result.arms else ""
+    name = _against(result, trend.is_relative) if result.arms else result.groups.survey.name
     said = [
-        f"Over {trend.surveys} surveys, the trend of {result.groups.survey.name}{where} is "
+        f"Over {trend.surveys} surveys, the trend of {name} is "
         f"{_VERDICTS.get(trend.verdict, trend.verdict)}: {trend_words(trend)}."
     ]
     if (period := trend.period) and period.p_value != trend.p_value:
@@ -128,21 +128,27 @@ def answer_sentence(result: Comparison, contrast: Contrast) -> str:
     figures = (amounts.value, amounts.lower, amounts.upper)
     if ratio and is_share:
         figures = (ratio.value - 1, ratio.lower - 1, ratio.upper - 1)
-    control = f", at {result.arms[1]} against {result.arms[0]}" if result.arms else ""
+    if result.arms:  # both may have fallen, though this rose
+        name = "T" + _against(result, ratio is not None)[1:]
     p = p_words(contrast.p_value)
     if not contrast.is_clear:
         value, lower, upper = (signed(each, is_share) for each in figures)
         verdict = f"no clear change from {first} to {last}"
         if not result.is_timed:
             verdict = f"no clear difference between {first} and {last}"
-        return f"{name} showed {verdict}{control}: {value} ({lower} to {upper}; {p})."
+        return f"{name} showed {verdict}: {value} ({lower} to {upper}; {p})."
     value, *limits = (_size(each, is_share) for each in (figures[0], *sorted(figures[1:], key=abs)))
     reach, has_risen = f"({limits[0]} to {limits[1]}; {p})", figures[0] > 0
     if result.is_timed:
         verb = "rose" if has_risen else "fell"
-        return f"{name} {verb} by {value} {reach} from {first} to {last}{control}."
+        return f"{name} {verb} by {value} {reach} from {first} to {last}."
     way = "higher" if has_risen else "lower"
-    return f"{name} was {value} {way} {reach} in {last} than in {first}{control}."
+    return f"{name} was {value} {way} {reach} in {last} than in {first}."
+
+
+def _against(result: Comparison, is_ratio: bool) -> str:
+    (control, impact), what = result.arms, "ratio of" if is_ratio else "difference in"
+    return f"the {what} {result.groups.survey.name} at {impact} against {control}"
 
 
 def _two_changes(result: Comparison) -> list[str]:
@@ -158,7 +164,12 @@ def _two_changes(result: Comparison) -> list[str]:
         )
     elif result.dated:
         said.append(f"The mean went {_from_to(result)}.")
-    if result.dated and (period := result.dated.period) and period != contrast:
+    if (
+        result.dated
+        and (period := result.dated.period)
+        and contrast
+        and period.p_value != contrast.p_value
+    ):
         said.append(
             "Those limits allow for the swings between surveys. For these surveys alone, with the "
             f"error of sampling only, they are {limits_words(period.change, bool(period.ratio))}."
