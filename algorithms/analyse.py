@@ -149,7 +149,7 @@ class Analyse(Algorithm):
 def _many_species(job: Job, subject: Subject, brief: Brief) -> dict[str, Any]:
     from ..transectstats.analysis.species import analyse_species
     from ..transectstats.estimation.comparison.site_table import sites_in
-    from ..transectstats.notices import notice
+    from ..transectstats.notices import detection_notes, notice
     from ..transectstats.report.analysis_words import species_methods
     from ..transectstats.species import Species, each_species
     from .writing.species import write_many, write_sites
@@ -165,7 +165,9 @@ def _many_species(job: Job, subject: Subject, brief: Brief) -> dict[str, Any]:
         sites = {each.name: sites_in(each.comparison) for each in species}
         write_sites(job, sites, subject.records.periods[0].labels, subject.frame)
     area = None if brief.is_at_sites else brief.outline.area
-    methods = species_methods(unit, brief.estimator, area, brief.is_drawn)
+    methods = species_methods(
+        unit, brief.estimator, area, brief.is_drawn, detection_notes(subject.records)
+    )
     passed = not any(
         x.faults for own in species for each in (own.totals, *own.strata) for x in each
     )

@@ -4,22 +4,28 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from qgis.core import QgsProcessingParameterFile
+
 from ..transectstats.errors import TransectaError
 from ..ui.translation import tr
 from .base import Algorithm
-from .forms import record_parameters
+from .forms import detection_parameters, record_parameters
 from .forms.form import Form
+from .forms.parameters import MODEL_FILES
 from .job import Job
 
 if TYPE_CHECKING:
     import numpy as np
 
+    from ..transectstats.detection.model import DetectionModel
     from ..transectstats.records.segments import Segments
-    from ..transectstats.records.sightings import Tally
-    from .reading.tracks import LayerTrack, Records
+    from .reading.counts import Counts
+    from .reading.tracks import LayerTrack
 
-_M2_A_KM2 = 1e6
-_PLACES, _MEASURED = ("transect", "seq", "along", "length", "area"), ("value", "count", "density")
+_OF_RECORDS = (
+    *("SIGHTINGS", "COUNT_FIELD", "SPECIES_FIELD", "SPECIES"),
+    *("DISTANCE_FIELD", "DETECTION"),
+)
 
 
 class SegmentTrack(Algorithm):
@@ -30,7 +36,8 @@ class SegmentTrack(Algorithm):
     summary = tr(
         "Finds the transects in a track, leaves out the transits, and cuts the rest into segments "
         "of about equal length. Each segment gets the mean of a logged value, or the sum of the "
-        "sightings made on it, zeros included.\n\n"
+        "sightings made on it, zeros included. Sightings with distances are corrected for what "
+        "was missed.\n\n"
         "Photos and readings that have a time but no position are placed on the track. Look at "
         "the lines that come with the result: grey ones were left out."
     )
@@ -46,7 +53,7 @@ class SegmentTrack(Algorithm):
         form.number(
             "WIDTH",
             tr("Width searched (m)"),
-            tr("Of the whole strip, both sides together: or twice an effective half-width."),
+            tr("Of the whole strip, both sides together: empty where there are distances."),
             minimum=0,
         )
         form.field(
@@ -56,6 +63,20 @@ class SegmentTrack(Algorithm):
             optional=True,
         )
         record_parameters.add_sightings(form)
+        detection_parameters.add_distances(
+            form,
+            "SIGHTINGS",
+            tr(
+                "Each sighting's, from the line. With it, counts are corrected for what was missed."
+            ),
+        )
+        form.add(
+            QgsProcessingParameterFile(
+                "DETECTION", tr("Detection function"), optional=True, fileFilter=MODEL_FILES
+            ),
+            tr("A file from 'Fit a detection function'. Left empty, one is fitted here."),
+        )
+        record_parameters.add_effort_rows(form)
         form.features_output(
             "OUTPUT",
             tr("Segments"),
@@ -78,6 +99,13 @@ class SegmentTrack(Algorithm):
             "point",
             by_default=False,
         )
+        form.file_output(
+            "OUTPUT_DETECTION",
+            tr("Detection function"),
+            tr("The one that the counts were corrected by, if there were distances."),
+            MODEL_FILES,
+            by_default=False,
+        )
         form.report_output()
         form.number_outputs(
             N=tr("Segments"),
@@ -86,87 +114,93 @@ class SegmentTrack(Algorithm):
             TRANSIT=tr("Logged distance left out (m)"),
             COUNT=tr("Number counted on effort"),
             OFF_EFFORT=tr("Number seen off effort"),
+            DETECTION_PROBABILITY=tr("Probability of detection within the truncation"),
+            DETECTION_CV=tr("CV that detection adds to a total"),
         )
 
     def compute(self, job: Job) -> dict[str, Any]:
-        import numpy as np
+        from .reading.distances import saved_detection
 
-        from ..transectstats.records.segments import cut_segments, usual_length
-        from ..transectstats.report.records import segments_report, segments_sentence
-        from .reading.tracks import read_track
-        from .writing import records
-
-        width = job.optional_number("WIDTH") or None
         if job.given("FIELD") and job.given("READING_FIELD"):
             raise TransectaError(f"Give {job.label('FIELD')} or {job.label('READING_FIELD')}.")
-        found = read_track(job)
-        track, frame = found.track, found.frame
-        job.progress(0.5)
-        is_logged = found.values is not None and found.stored_xy is not None
-        job.assume("LENGTH", usual_length(track, is_logged))
-        segments = cut_segments(track, job.number("LENGTH"))
-        job.warn(segments.warnings(is_logged))
-        areas = segments.lengths * (width or np.nan)
-        measured = {} if found.values is None else {"value": segments.averaged(found.values)}
-        tally = None
-        if any(map(job.given, ("SIGHTINGS", "COUNT_FIELD", "SPECIES_FIELD", "SPECIES"))):
-            tally = _add_records(job, found, segments, width, measured)
-        if width and "count" in measured:
-            measured["density"] = measured["count"] / areas * _M2_A_KM2
-        job.info(segments_sentence(segments, tally))
-        job.progress(0.7)
+        model = saved_detection(job)
+        found, counts = (_from_rows if job.given("KEY_FIELD") else _from_track)(job, model)
+        tally, seen = (counts.tally, counts.seen) if counts else (None, None)
+        if seen and seen.model and (path := job.outputs.path("OUTPUT_DETECTION")):
+            from ..transectstats.detection.model import save_detection
 
-        columns = {
-            "transect": records.label_column(track.labels, segments.transect),
-            "seq": (int, range(1, len(segments) + 1)),
-            "along": (float, segments.along.tolist()),
-            "length": (float, segments.lengths.tolist()),
-            "area": (float, areas.tolist()),
-            **{name: (float, column.tolist()) for name, column in measured.items()},
-        }
-        places = frame.from_metres(segments.xy, frame.source_crs)
-        records.write_points(job, "OUTPUT", places, frame.source_crs, columns)
-        paths, codes, lengths = track.pieces()
-        pieces = {"transect": records.label_column(track.labels, codes), "length": (float, lengths)}
-        records.write_lines(job, "OUTPUT_LINES", frame, paths, pieces)
-        ours = {name: measured[name] for name in _MEASURED if name in measured}
-        job.report(lambda: segments_report(segments, ours, tally, job.warnings))
+            save_detection(seen.model, path)
         return {
-            "N": len(segments),
-            "TRANSECT_COUNT": len(track.labels),
-            "EFFORT": segments.lengths.sum(),
-            "TRANSIT": track.transit,
+            **found,
             "COUNT": tally and tally.on_effort,
             "OFF_EFFORT": tally and tally.off_effort,
+            "DETECTION_PROBABILITY": seen and seen.model and seen.model.probability,
+            "DETECTION_CV": seen and seen.detection and seen.detection.cv,
         }
+
+
+def _from_track(job: Job, model: DetectionModel | None) -> tuple[dict[str, Any], Counts | None]:
+    from ..transectstats.records.segments import cut_segments, usual_length
+    from ..transectstats.report.records import segments_report, segments_sentence
+    from .reading.tracks import read_track
+    from .writing import records
+    from .writing.segments import detection_section, segment_columns
+
+    found = read_track(job)
+    track, frame = found.track, found.frame
+    job.progress(0.5)
+    is_logged = found.values is not None and found.stored_xy is not None
+    job.assume("LENGTH", usual_length(track, is_logged))
+    segments = cut_segments(track, job.number("LENGTH"))
+    job.warn(segments.warnings(is_logged))
+    measured = {} if found.values is None else {"value": segments.averaged(found.values)}
+    has_records = any(map(job.given, _OF_RECORDS))
+    counts = _add_records(job, found, segments, model, measured) if has_records else None
+    tally = counts.tally if counts else None
+    job.info(segments_sentence(segments, tally))
+    job.progress(0.7)
+
+    transect = records.label_column(track.labels, segments.transect)
+    columns = segment_columns(job, transect, segments.along, segments.lengths, measured, counts)
+    places = frame.from_metres(segments.xy, frame.source_crs)
+    records.write_points(job, "OUTPUT", places, frame.source_crs, columns)
+    paths, codes, lengths = track.pieces()
+    pieces = {"transect": records.label_column(track.labels, codes), "length": (float, lengths)}
+    records.write_lines(job, "OUTPUT_LINES", frame, paths, pieces)
+    job.report(
+        lambda: segments_report(segments, measured, tally, job.warnings, detection_section(counts))
+    )
+    effort = {"EFFORT": segments.lengths.sum(), "TRANSIT": track.transit}
+    return {"N": len(segments), "TRANSECT_COUNT": len(track.labels), **effort}, counts
 
 
 def _add_records(
     job: Job,
     found: LayerTrack,
     segments: Segments,
-    width: float | None,
+    model: DetectionModel | None,
     measured: dict[str, np.ndarray],
-) -> Tally:
-    """Match the sightings or readings, add their column to ``measured``, and write them."""
+) -> Counts:
+    """Match the sightings or readings, add their columns to ``measured``, and write them."""
     import numpy as np
 
-    from ..transectstats.records.sightings import tally_records, usual_reach
-    from .reading.tracks import read_records
+    from ..transectstats.records.sightings import usual_reach
+    from .reading.counts import count_sightings, numbers_of
+    from .reading.distances import farthest_sighting
+    from .reading.tracks import read_records, read_sighting_table
     from .writing.records import label_column, write_rows
 
+    table = read_sighting_table(job)
+    width = job.optional_number("WIDTH") or 2 * farthest_sighting(job, table)
     reach = job.optional_number("MAX_DISTANCE") or usual_reach(width, segments.target)
-    records = read_records(job, found, reach)
+    records = read_records(job, table, found, reach)
     segment = segments.holding(records.place)
-    counts = records.numbers(job, "COUNT_FIELD") if job.given("COUNT_FIELD") else None
-    tally = tally_records(segment, counts)
-    job.warn(tally.warnings)
+    counts = count_sightings(job, table, records.rows, segment, len(segments), model)
     if job.given("READING_FIELD"):
-        measured["value"] = segments.means(segment, records.numbers(job, "READING_FIELD"))
-    if counts is not None or not job.given("READING_FIELD"):
-        if job.given("SPECIES_FIELD") and len(segment):
-            measured.update(_by_species(job, records, segments, segment, tally.counts))
-        measured["count"] = segments.sums(segment, tally.counts)
+        readings = numbers_of(job, table, records.rows, "READING_FIELD")
+        measured["value"] = segments.means(segment, readings)
+    if job.given("COUNT_FIELD") or not job.given("READING_FIELD"):
+        measured.update(counts.sums)
 
     frame, track = found.frame, found.track
     xy = np.where(np.isfinite(records.xy), records.xy, track.at(records.place))
@@ -175,23 +209,33 @@ def _add_records(
         "segment": (int, [number + 1 or None for number in segment.tolist()]),
     }
     places = frame.from_metres(xy, frame.source_crs), frame.source_crs
-    write_rows(job, "OUTPUT_PLACED", records.table, records.rows.tolist(), added, places)
-    return tally
+    write_rows(job, "OUTPUT_PLACED", table, records.rows.tolist(), added, places)
+    return counts
 
 
-def _by_species(
-    job: Job, records: Records, segments: Segments, segment: np.ndarray, counts: np.ndarray
-) -> dict[str, np.ndarray]:
-    """The counts of each species under its own name, where there are several."""
-    from ..transectstats.records.factors import classes_of
-    from ..transectstats.wording import free_names
+def _from_rows(job: Job, model: DetectionModel | None) -> tuple[dict[str, Any], Counts]:
+    """Each row of the effort is a segment already, and keeps its own fields."""
+    import numpy as np
 
-    column = records.table.column(job.text("SPECIES_FIELD"))
-    species = classes_of([column[row] for row in records.rows])
-    rows = {label: own for label, own in zip(species.labels, species.members()) if label}
-    if len(rows) < 2:
-        return {}
-    names = free_names(list(rows), (*_PLACES, *_MEASURED), "sp_")
-    return {
-        name: segments.sums(segment[own], counts[own]) for name, own in zip(names, rows.values())
-    }
+    from ..transectstats.report.records import joined_report, joined_sentence
+    from .reading.counts import count_sightings
+    from .reading.efforts import join_sightings, read_effort_rows
+    from .writing.records import label_column, write_rows
+    from .writing.segments import detection_section, segment_columns
+
+    efforts = read_effort_rows(job)
+    table, rows, segment = join_sightings(job, efforts)
+    lengths, line = np.nan_to_num(efforts.lengths), efforts.transect
+    counts = count_sightings(job, table, rows, segment, len(lengths), model)
+    along = np.zeros(len(lengths))
+    for own in line.members():
+        along[own] = lengths[own].cumsum() - lengths[own] / 2
+    transect = label_column(line.labels, line.codes)
+    columns = segment_columns(job, transect, along, lengths, counts.sums, counts)
+    places = efforts.xy, efforts.crs
+    write_rows(job, "OUTPUT", efforts.table, range(len(lengths)), columns, places)
+    said = joined_sentence(len(line.labels), lengths, counts.tally)
+    job.info(said)
+    job.report(lambda: joined_report(said, job.warnings, detection_section(counts)))
+    effort = {"EFFORT": lengths.sum(), "TRANSIT": 0.0}
+    return {"N": len(lengths), "TRANSECT_COUNT": len(line.labels), **effort}, counts

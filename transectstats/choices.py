@@ -30,6 +30,17 @@ COORDINATE_UNITS = ("crs", "km")
 METRES_A_UNIT = {"m": 1.0, "cm": 0.01, "ft": 0.3048, "km": 1000.0}
 MATCHINGS = ("auto", "place")
 
+# In which segments carry a detection function: in words, with its CV and its degrees of freedom.
+CORRECTION_FIELDS = ("det_model", "det_cv", "det_df")
+SAMPLERS = ("line", "point")
+DETECTION_KEYS = ("auto", "halfnormal", "hazardrate", "uniform")
+ADJUSTMENTS = ("auto", "none", "cosine")
+LENGTH_UNITS = {**METRES_A_UNIT, "nautical_mile": 1852.0, "mile": 1609.344}
+AREA_UNITS = {
+    **{"km2": 1e6, "hectare": 1e4, "square_nautical_mile": 1852.0**2, "m2": 1.0},
+    **{"square_mile": 1609.344**2, "acre": 4046.8564224},
+}
+
 SERIAL_TREATMENTS = ("nearest", "filter")
 SERIAL_AT_TARGET = ("auto", *SERIAL_TREATMENTS)
 BOUNDS = ("auto", "none", "nonnegative", "percent", "share")

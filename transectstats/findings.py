@@ -58,6 +58,7 @@ class Analysis:
     is_identified : false where correlation spans the survey, so that ``ess`` is a guess.
     design, surveys : the last survey's design in a line; and each survey's full result.
     comparison, sites : the change between the surveys; and what each fixed site held.
+    corrections : how the counts were corrected for what was missed, if they were.
     """
 
     name: str
@@ -83,6 +84,7 @@ class Analysis:
     surveys: tuple[AreaTotals, ...] = field(default=(), repr=False)
     comparison: Comparison | None = field(default=None, repr=False)
     sites: tuple[SiteRow, ...] = field(default=(), repr=False)
+    corrections: tuple[str, ...] = ()
 
     @property
     def passed(self) -> bool:

@@ -46,13 +46,15 @@ class Candidate:
 class Sampled:
     """The usual distance between samples, and their plain mean and variance as measured.
 
-    ``residual_variance`` is about the trend, on the model's scale.
+    ``residual_variance`` is about the trend, on the model's scale. ``detection_cv`` is what a
+    correction for missed animals adds to the CV of any total.
     """
 
     spacing: float
     mean: float
     variance: float
     residual_variance: float
+    detection_cv: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -138,6 +138,44 @@ _SENTENCES = {
     "by_strata": "Each stratum counts for its area, however many samples it has.",
     "one_area": "Where a group lacks two units in a polygon, its own mean takes them as one area.",
     "uneven_groups": "Coverage was uneven, so samples count for the ground nearest to them.",
+    # Detection
+    "corrected": (
+        "Counts were corrected for imperfect detection ({words}). That has a CV of {cv:.0%}, which "
+        "is included in the error of every mean and total."
+    ),
+    "shared_detection": "The groups share that correction, so its error cancels from their ratios.",
+    "separate_detection": "The groups' corrections differ, so their errors count in the ratios.",
+    "few_detections": (
+        "The detection function rests on only {count} sightings, where 60 to 80 are advised, so "
+        "its error is itself unsure. Fit it to several surveys or to similar species together."
+    ),
+    "heaping": (
+        "Many distances were rounded to a multiple of {step:4}. Fit them in bands whose limits lie "
+        "between the round numbers (BREAKS in 'Fit a detection function'), such as: {breaks}."
+    ),
+    "spike_at_zero": (
+        "There are too many sightings within {reach:2} of zero, so the estimate may be too high. "
+        "If small distances or angles were rounded to zero, fit bands with a wide first one "
+        "(BREAKS). If animals come to the observer, no fit can mend that."
+    ),
+    "gap_at_zero": (
+        "There are too few sightings within {reach:2} of zero, so the estimate may be too low. If "
+        "that ground is hidden, as under an aircraft, give a left truncation (LEFT_TRUNCATION). If "
+        "animals move away, fit bands whose first one holds that movement (BREAKS)."
+    ),
+    "poor_detection_fit": (
+        "The detection function fits the distances badly (p = {p}). Look at its histogram, and try "
+        "a shorter truncation, bands, or covariates."
+    ),
+    "odd_units": (
+        "The transects are shorter than their strips are wide, or far larger than the area. If "
+        "they are points, say so (SAMPLER). If not, check the units: distances in {distance}, "
+        "effort in {effort}, and areas in {area}."
+    ),
+    "one_transect": (
+        "These strata have one transect, so their error assumes that the groups lie at random, and "
+        "is probably too small: {names:list}. Name each line, or join these strata to others."
+    ),
     # The check against the samples
     "failed": "{fault} {remedy}",
     "failed_strata": (
@@ -209,6 +247,12 @@ def listing(names: Sequence[str], most: int = _MOST_LISTED) -> str:
 
 def notice(code: str, **facts: Any) -> Notice:
     return coded(_Words().format(_SENTENCES[code], **facts), code, **facts)
+
+
+def detection_notes(*surveys: Any) -> list[str]:
+    """One for each detection function that the values of these surveys were corrected by."""
+    used = (x for each in surveys if each.correction for x in each.correction.used)
+    return [notice("corrected", words=each.words, cv=each.cv) for each in dict.fromkeys(used)]
 
 
 def coded(sentence: str, code: str, **facts: Any) -> Notice:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from .correction import Correction
 from .errors import TransectaError
 from .grouping import Classes
 from .notices import SIGHTINGS_REMEDY
@@ -33,6 +34,7 @@ class Survey:
     levels : the classes of each factor. Each has a covariate of 0 and 1, such as ``diver = Ana``.
     site, period : each sample's site, and its year or group, where the user gave them. Periods
         follow each other, and each is in its own sampling order.
+    correction : the error of detection, where the values were corrected for what was missed.
     """
 
     sites: Sites
@@ -47,6 +49,7 @@ class Survey:
     levels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     site: Classes | None = None
     period: Classes | None = None
+    correction: Correction | None = None
 
     def __len__(self) -> int:
         return len(self.sites)
@@ -96,7 +99,16 @@ class Survey:
             effort=None if self.effort is None else self.effort[index],
             site=self.site and self.site.take(index),
             period=self.period and self.period.take(index),
+            correction=self.correction and self.correction.take(index),
         )
+
+
+def detection_cv(survey: Survey) -> float:
+    """That of the survey's total; zero unless its values were corrected."""
+    if survey.correction is None:
+        return 0.0
+    amounts = survey.measured() * (1.0 if survey.effort is None else survey.effort)
+    return survey.correction.error(np.arange(len(survey)), amounts)[0]
 
 
 def by_period(survey: Survey) -> dict[str, Survey]:

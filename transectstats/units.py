@@ -34,7 +34,9 @@ class Unit:
             return cls()
         if not plot_area or plot_area < 0:
             raise TransectaError("Values for each plot need the plot's area. Give it, in m².")
-        return cls(plot_area, f"per plot of {number(plot_area)} m²")
+        # Segments give their areas as plots of 1 m² and 1 km².
+        words = next((words for area, words in _NAMED.values() if area == plot_area), "")
+        return cls(plot_area, words * (name == "unknown") or f"per plot of {number(plot_area)} m²")
 
     def of(self, name: str) -> str:
         """Such as ``density per m²``."""

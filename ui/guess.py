@@ -10,6 +10,8 @@ from typing import Any
 from qgis.core import QgsFeatureRequest, QgsVectorLayer
 from qgis.PyQt.QtCore import QTime
 
+from ..transectstats.choices import CORRECTION_FIELDS
+
 PLOT_AREA = "transecta/plot_area"  # a layer's property
 
 SPECIES = ("species", "sp", "spp", "taxon", "especie")
@@ -49,6 +51,12 @@ _AXES = (
     ("lon|long|lng|longitude|longitud", "lat|latitude|latitud"),
     ("x|east|easting", "y|north|northing"),
 )
+_FLAT_FILE = {
+    "BAND_END_FIELD": "distend",
+    "DISTANCE_FIELD": "distance distancem perpdist perpdistance perpendiculardistance distbegin",
+    **{"SIZE_FIELD": "size groupsize clustersize", "TRANSECT_FIELD": "samplelabel"},
+    **{"EFFORT_FIELD": "effort", "STRATUM_FIELD": "regionlabel", "AREA_FIELD": "area"},
+}
 _COORDINATE = "(decimal|gps|start|utm)?({})(m|dd|deg|pos|coord|start|utm|wgs84)?"
 _FILLERS = re.compile(r"(id|no|nr|num|number|name|label|code|utc|gmt)?")
 _CLOCK = re.compile(r"\d{1,2}:\d\d(:\d\d(\.\d+)?)?")
@@ -72,6 +80,8 @@ def likely_fields(layer: QgsVectorLayer) -> dict[str, str]:
     value, (order, time_of_day) = _likely_value(columns), _likely_order(columns, varying)
     # An amount for each unit of ground has had its effort taken out already.
     effort = named(varying, _EFFORT) if re.search("count|catch", value.lower()) else ""
+    if {"det_cv", "count", "area_km2"} <= set(columns):  # segments, corrected for detection
+        value, effort = "count", "area_km2"
     site = named(varying, _SITE)
     is_shared = site and len(set(map(str, columns[site]))) <= len(columns[site]) / 2
     unit = (name for name, words in _UNITS.items() if re.search(words, (effort or value).lower()))
@@ -82,7 +92,7 @@ def likely_fields(layer: QgsVectorLayer) -> dict[str, str]:
         "TIME_FIELD": _likely_time(columns, varying),
         "ORDER_FIELD": order,
         "TIME_OF_DAY_FIELD": time_of_day,
-        "TRANSECT_FIELD": named(varying, _TRANSECT),
+        "TRANSECT_FIELD": "transect" if "det_cv" in columns else named(varying, _TRANSECT),
         "SITE_FIELD": site if is_shared else "",
     }
 
@@ -97,6 +107,20 @@ def likely_species(layer: QgsVectorLayer) -> list[str]:
         and not any(_SURROUNDINGS.match(word) for word in _words(name).split())
         and min(as_numbers(cells), default=0) >= 0
     ]
+
+
+def flat_file_fields(names: Sequence[str]) -> dict[str, str]:
+    """The fields of distance sampling that have their usual names, by their parameters."""
+    by_letters = {_letters(name): name for name in reversed(names)}
+    found = {
+        parameter: next((by_letters[word] for word in words.split() if word in by_letters), "")
+        for parameter, words in _FLAT_FILE.items()
+    }
+    if _letters(found["DISTANCE_FIELD"]) != "distbegin":
+        found["BAND_END_FIELD"] = ""
+    if not (found["TRANSECT_FIELD"] and found["EFFORT_FIELD"]):
+        found.update(TRANSECT_FIELD="", EFFORT_FIELD="", STRATUM_FIELD="", AREA_FIELD="")
+    return {parameter: name for parameter, name in found.items() if name}
 
 
 def likely_stratum(area: QgsVectorLayer) -> str:
@@ -208,4 +232,5 @@ def count_fields(names: Sequence[str]) -> list[str]:
     if not {"along", "area", "count"} <= set(names):
         return []
     between = names[names.index("area") + 1 : names.index("count") + 1]
-    return [name for name in between if name != "value"]
+    others = ("value", "seen", "area_km2", *CORRECTION_FIELDS)
+    return [name for name in between if name not in others]

@@ -6,6 +6,7 @@ from qgis.core import QgsProcessingParameterCrs
 
 from ...transectstats import choices
 from ...ui.translation import tr
+from .detection_parameters import add_effort_unit
 from .form import Form
 from .parameters import add_filter
 
@@ -73,8 +74,11 @@ def add_track(form: Form) -> None:
     form.layer(
         "INPUT",
         tr("Track"),
-        tr("GPS points, or lines. From a GPX file take track_points, which have the times."),
-        ["point", "line"],
+        tr(
+            "GPS points, or lines. From a GPX file take track_points, which have the times. With a "
+            "key, it is a table with a row for each segment."
+        ),
+        ["table"],
     )
     add_filter(form)
     form.field(
@@ -122,6 +126,34 @@ def add_track(form: Form) -> None:
             tr("Keep transits"),
             tr("Every leg between turns is a transect, crossings and the passage from port too."),
         )
+
+
+def add_effort_rows(form: Form) -> None:
+    form.field(
+        "KEY_FIELD",
+        tr("Key of each segment"),
+        tr("Where the track is a table of segments already, the field that names each row."),
+        optional=True,
+    )
+    form.field(
+        "SIGHTING_KEY_FIELD",
+        tr("Key of each sighting"),
+        tr("The segment that it was made on. Left empty, it is the field of the same name."),
+        "SIGHTINGS",
+        optional=True,
+    )
+    form.field(
+        "EFFORT_FIELD",
+        tr("Length of each segment"),
+        tr("For such a table. Left empty, it is the field named effort or length."),
+        optional=True,
+    )
+    add_effort_unit(form)
+    with form.advanced():
+        middle = tr("Of each such segment's middle. Left empty, it is found by its name.")
+        form.field("X_FIELD", tr("Longitude or x"), middle, optional=True)
+        form.field("Y_FIELD", tr("Latitude or y"), middle, optional=True)
+        add_crs(form)
 
 
 def add_sightings(form: Form) -> None:

@@ -94,6 +94,8 @@ def _of_template(job: Job, template: Template, mean: float | None) -> Assumed:
             f"The pilot was logged densely, so a station stands for {number(template.spacing)} m "
             "of line, logged in the same way."
         )
+    if outlook.detection_cv:
+        job.info(f"The CV includes the pilot's {outlook.detection_cv:.0%} for detection.")
     if outlook.margin > 1.05:
         job.info(
             f"The area's error is raised by {outlook.margin - 1:.0%}, since the pilot's own total "

@@ -20,8 +20,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
-from ...transectstats.choices import MOST_POINTS
+from ...transectstats.choices import CORRECTION_FIELDS, MOST_POINTS
+from ...transectstats.correction import Correction
 from ...transectstats.errors import TransectaError
+from ...transectstats.io.numbers import parse_numbers
 from ...transectstats.records.fixes import without_lost_fixes
 from ...transectstats.sampling.intake import make_survey, require_size
 from ...transectstats.survey import Survey, by_period
@@ -247,9 +249,12 @@ def read_roles(
     frame: Frame | None = None,
 ) -> tuple[PointTable, Frame, np.ndarray, dict[str, Any]]:
     """The table, its frame, its points in that frame's metres, and the column of each role."""
-    table = read_samples(job, name, list(dict.fromkeys([*fields.values(), *others])))
+    carried = correction_fields(job, name)
+    table = read_samples(job, name, list(dict.fromkeys([*fields.values(), *others, *carried])))
     frame = frame or Frame.around(job, table.xy, table.crs)
-    columns = {role: table.columns[field] for role, field in fields.items()}
+    columns: dict[str, Any] = {role: table.columns[field] for role, field in fields.items()}
+    if carried:
+        columns["correction"] = correction_in(table.columns)
     return table, frame, in_metres(job, frame, table.xy, table.crs), columns
 
 
@@ -263,6 +268,18 @@ def in_metres(
         batch = slice(start, start + _POINTS_A_TRANSFORM)
         metres[batch] = frame.to_metres(xy[batch], crs)
     return metres
+
+
+def correction_fields(job: Job, name: str) -> tuple[str, ...]:
+    """Those of corrected segments, unless the value is one that was not corrected."""
+    is_carried = set(CORRECTION_FIELDS) <= set(job.source(name).fields().names())
+    is_corrected = set(value_fields(job)) - {"seen", "value"}
+    return CORRECTION_FIELDS if is_carried and is_corrected else ()
+
+
+def correction_in(columns: Mapping[str, Any]) -> Correction:
+    words, cv, freedom = CORRECTION_FIELDS
+    return Correction.of(columns[words], *(parse_numbers(columns[x], x) for x in (cv, freedom)))
 
 
 def value_fields(job: Job) -> list[str]:
@@ -281,8 +298,9 @@ def assume_prepared_fields(job: Job, name: str, effort: str = "EFFORT_FIELD") ->
     if {"area", "count", "density"} <= set(names) and not (job.given("SAMPLE_AREA") or is_modelled):
         chosen, counts = value_fields(job), count_fields(names)
         if chosen and set(chosen) <= set(counts) and job.text(effort) in ("", "area"):
-            job.assume(effort, "area")
-            job.assume("SAMPLE_AREA", 1)
+            is_wide = "area_km2" in names and not job.given(effort)
+            job.assume(effort, "area_km2" if is_wide else "area")
+            job.assume("SAMPLE_AREA", 1_000_000 if is_wide else 1)
         elif job.text("FIELD") == "density" and not job.given(effort):
             job.assume("SAMPLE_AREA", 1_000_000)
 

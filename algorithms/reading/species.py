@@ -15,7 +15,13 @@ from ...transectstats.records.long_table import widened
 from ...transectstats.records.tables import read_values
 from ..job import Job
 from .frame import Frame
-from .layers import assume_prepared_fields, read_roles, value_fields
+from .layers import (
+    assume_prepared_fields,
+    correction_fields,
+    correction_in,
+    read_roles,
+    value_fields,
+)
 from .tables import read_table
 
 # The roles whose fields do not by themselves make two rows different samples.
@@ -55,7 +61,8 @@ def read_species(
     assume_prepared_fields(job, "INPUT")
     source, measured = job.source("INPUT"), value_fields(job)
     fields = {role: job.text(name) for role, name in roles.items() if job.given(name)}
-    wanted = [*measured, *others]
+    carried = correction_fields(job, "INPUT")
+    wanted = [*measured, *others, *carried]
     if job.given("SPECIES_FIELD"):  # any other field may turn out to part its samples
         wanted += [
             job.text("SPECIES_FIELD"),
@@ -72,9 +79,13 @@ def read_species(
     values: dict[str, Any] = {name: columns[name] for name in measured}
     if job.given("SPECIES_FIELD"):
         rows, values = _widened(job, columns, fields, xy)
-        columns = {name: [columns[name][k] for k in rows] for name in (*fields.values(), *others)}
+        columns = {
+            name: [columns[name][k] for k in rows] for name in (*fields.values(), *others, *carried)
+        }
         xy = None if xy is None else xy[rows]
-    by_role = {role: columns[name] for role, name in fields.items()}
+    by_role: dict[str, Any] = {role: columns[name] for role, name in fields.items()}
+    if carried:
+        by_role["correction"] = correction_in(columns)
     return SpeciesTable(xy, frame, values, by_role, {name: columns[name] for name in others})
 
 

@@ -50,12 +50,6 @@ class Records:
     xy: np.ndarray
     place: np.ndarray
 
-    def numbers(self, job: Job, parameter: str) -> np.ndarray:
-        name, column = self.table.title(job.text(parameter)), self.table.column(job.text(parameter))
-        values, doubts = read_values([column[row] for row in self.rows], name, "")
-        job.warn(doubts)
-        return values
-
 
 def read_track(job: Job) -> LayerTrack:
     kind = QgsWkbTypes.geometryType(job.source("INPUT").wkbType())
@@ -146,14 +140,25 @@ def _logged(job: Job, column: list[Any], track: tracks.Track) -> np.ndarray:
     return values[track.rows]
 
 
-def read_records(job: Job, found: LayerTrack, reach: float) -> Records:
-    """``SIGHTINGS``, or without it the track's own rows, matched to the track."""
+def read_sighting_table(job: Job) -> Table:
+    """``SIGHTINGS``, or without it the track's own rows."""
     name, where = "SIGHTINGS" if job.given("SIGHTINGS") else "INPUT", job.text("FILTER")
     fields = job.source(name).fields()
     if where and any(fields.lookupField(needed) < 0 for needed in filter_fields(where)):
         job.info("The sightings lack a field of the filter, so it picks from the track alone.")
         where = ""
-    table = read_table(job, name, where, may_be_empty=True)
+    return read_table(job, name, where, may_be_empty=True)
+
+
+def species_rows(job: Job, table: Table) -> np.ndarray:
+    """Which are of ``SPECIES``. With none named, all are."""
+    is_of_all = job.given("SPECIES_FIELD") and not job.given("SPECIES")
+    wanted = wanted_species(job, table) if table.rows and not is_of_all else None
+    return np.ones(len(table.rows), dtype=bool) if wanted is None else wanted
+
+
+def read_records(job: Job, table: Table, found: LayerTrack, reach: float) -> Records:
+    """The rows of the table that count, matched to the track."""
     stored = np.full((len(table.rows), 2), np.nan)
     doubts: list[str] = []
     if table.xy is not None:
@@ -170,9 +175,7 @@ def read_records(job: Job, found: LayerTrack, reach: float) -> Records:
     job.warn(matches.warnings)
     for note in matches.notes:
         job.info(note)
-    is_of_all = job.given("SPECIES_FIELD") and not job.given("SPECIES")
-    wanted = wanted_species(job, table) if table.rows and not is_of_all else None
-    is_counted = np.ones(len(xy), dtype=bool) if wanted is None else wanted
+    is_counted = species_rows(job, table)
     if is_own and found.marks is not None and not marks.is_state(found.marks):
         is_counted &= found.marks == 0
     rows = np.flatnonzero(is_counted)

@@ -15,7 +15,7 @@ def seen(tmp_path_factory, data, pytestconfig):
     folder, where = tmp_path_factory.mktemp("journeys"), {"JOURNEY_DATA": str(data)}
     first = in_the_desktop(folder, "journeys", ["ducks_until_saved"], **where)["ducks"]
     steps = ["ducks_reopened", *LONG * pytestconfig.getoption("--long"), "seagrass", "tentsmuir"]
-    steps.append("kelp_sites")
+    steps += ["kelp_sites", "dolphins", "minke"]
     later = in_the_desktop(folder, "journeys", steps, **where)
     return {**later, "reopened": later["ducks"], "ducks": {**later["ducks"], **first}}
 
@@ -26,6 +26,7 @@ def seen(tmp_path_factory, data, pytestconfig):
         ("ducks", "Count", 12_400),
         pytest.param("capelin", "CAP", 3.68e6, marks=pytest.mark.long),
         pytest.param("cod", "density", 737e3, marks=pytest.mark.long),
+        ("dolphins", "count", 28_462),  # by R's dsm
         ("kelp_sites", "Panulirus_interruptus", 0.0193),
     ],
 )
@@ -75,3 +76,10 @@ def test_nothing_is_lost_between_two_starts(seen):
     assert after["lost"] == [] and after["map"] == "singlebandpseudocolor"
     assert all(after[key] == seen["ducks"][key] for key in ("total", "change", "ess"))
     assert re.search(r"CV of 2[45]%", after["preview"])
+
+
+def test_distances_are_offered_and_their_curve_is_on_view(seen):
+    notes = seen["dolphins"]
+    assert notes["offer"] == "Correct the counts…" and notes["dialogs"] == 1
+    assert "probability of detection" in notes["curve"] and "Map (count per km²)" in notes["layers"]
+    assert "individuals in 715,316 nmi²" in seen["minke"]["curve"]

@@ -179,3 +179,22 @@ def tentsmuir(seen):
     choose(choices.effort, "Between lines (m)")
     type_into(choices.amount, "300")
     pack(notes)
+
+
+def dolphins(seen):
+    files = ("dolphin_segments.csv", "dolphin_sightings.csv", "dolphin_area.geojson")
+    tab, notes = begin(seen, "dolphins", *files)
+    notes["offer"] = wait_until(
+        lambda: tab.prepare_button.isVisible() and tab.prepare_button.text()
+    )
+    prepare(tab, notes)
+    notes["curve"] = tab.detection.isVisible() and tab.detection.sentence.text()
+    estimate(tab, notes)
+    notes["layers"] = [layer.name() for layer in project.layerTreeRoot().layerOrder()]
+
+
+def minke(seen):
+    tab, notes = begin(seen, "minke", "minke.csv")
+    prepare(tab, notes, DISTANCE_UNIT="nautical_mile", EFFORT_UNIT="nautical_mile")
+    notes["curve"] = tab.detection.isVisible() and tab.detection.sentence.text()
+    look("minke_samples")

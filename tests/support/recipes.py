@@ -40,7 +40,9 @@ AREAS = [
 ]
 MAPS = ["analyse", "krige", "evaluatedesign", "hurdlepredict"]
 RECORDS = ["preparesamples", "segments", "tapesamples"]
-ALL = sorted({*POINTS, *AREAS, *RECORDS, "definemodel", "latticeess", "compare", "power"})
+ALL = sorted(
+    {*POINTS, *AREAS, *RECORDS, "definemodel", "latticeess", "compare", "power", "detection"}
+)
 
 
 def rectangle(west, south, east, north):
@@ -126,6 +128,12 @@ def parameters(name, scene):
         "compare": {**values, **order, "GROUP_FIELD": "turn", "AREA": scene.area(), "CELL_SIZE": 5},
         "correlationtest": {**values, "PREDICTORS": ["w"]},
         "definemodel": {"NUGGET": 0.1, "SCALE": 40, "SERIAL_VARIANCE": 0.4, "RHO": 0.7},
+        "detection": {
+            **points,
+            "DISTANCE_FIELD": "w",
+            "TRANSECT_FIELD": "line",
+            "SAMPLER": "point",
+        },
         "ess": {**values, **order, "INTERVAL": "none"},
         "evaluatedesign": {**points, **order, **assumed, "CELL_SIZE": 5},
         "fieldpack": {**points, **order},
@@ -180,6 +188,7 @@ _ANSWERS = {
     "compare": "P_VALUE",
     "crossvalidate": "RMSE",
     "definemodel": "SILL",
+    "detection": "AIC",
     "fieldpack": "LENGTH",
     "fit": "LOGLIK",
     "hexagons": "CELL_AREA",

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ..correction import Correction
 from ..errors import TransectaError
 from ..grid import Grid
 from ..kriging.areas import CovariatesAt
@@ -34,6 +35,7 @@ class Records:
     time_of_day: Sequence[Any] | None = None
     covariates: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     site: Sequence[Any] | None = None
+    correction: Correction | None = None
 
     @cached_property
     def periods(self) -> tuple[Periods, list[np.ndarray], list[str]]:
@@ -63,6 +65,7 @@ class Records:
             name=self.name,
             effort=self.effort,
             site=self.site,
+            correction=self.correction,
             period=None if self.time is None else Timeline.read(self.time),
         )
 

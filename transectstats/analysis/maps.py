@@ -113,6 +113,7 @@ def by_hurdle(
         transect=records.transect,
         time_of_day=records.time_of_day,
         site=records.site,
+        correction=records.correction,
     )
     data = replace(data, crs=brief.crs_wkt, input_crs=brief.input_crs_wkt)
     data = replace(data, warnings=sampling.survey.warnings, sample_area=brief.unit.area)

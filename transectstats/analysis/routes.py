@@ -24,7 +24,7 @@ from ..explore.normality import MANY_ZEROS
 from ..findings import Analysis, Total, total_of
 from ..fitting import FitOptions, fit
 from ..fitting.search import FEWEST_SAMPLES
-from ..notices import notice, without
+from ..notices import detection_notes, notice, without
 from ..progress import Progress, portion, silent
 from ..report import analysis_words as words
 from ..report.sampling import design_line, sites_line
@@ -80,6 +80,7 @@ def analyse(records: Records, brief: Brief, progress: Progress = silent) -> Anal
         design_line(latest),
         tuple(totals.values()),
         compared if isinstance(compared, Comparison) else None,
+        corrections=tuple(detection_notes(sampling.survey)),
     )
 
 
@@ -103,6 +104,7 @@ def _at_sites(records: Records, brief: Brief, progress: Progress) -> Analysis:
         design=sites_line(totals[-1].units, last),
         comparison=compared if isinstance(compared, Comparison) else None,
         sites=tuple(sites),
+        corrections=tuple(detection_notes(survey)),
     )
 
 

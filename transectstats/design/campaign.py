@@ -166,6 +166,11 @@ class Campaign:
                 "A CV needs a mean above zero. Give a pilot survey or a fitted model, or type the "
                 "mean that you expect."
             )
+        if cv <= self.outlook.detection_cv:
+            raise TransectaError(
+                f"The detection function alone has a CV of {percent(self.outlook.detection_cv)}, "
+                "which no layout changes. Give a larger target, or fit it to more sightings."
+            )
         still = portion(progress, 0, 0)
         count, best, layouts = self._least(
             covariance, lambda x: self._effort(covariance, 0, x, still).cv ** -2, cv**-2, progress

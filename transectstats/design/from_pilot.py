@@ -14,7 +14,7 @@ from ..estimation.totals import TotalOptions, totals_of
 from ..kriging.block import block_variance
 from ..progress import Progress, portion, silent
 from ..sampling.design import Sampling
-from ..survey import Survey
+from ..survey import Survey, detection_cv
 from .outlook import Outlook
 
 if TYPE_CHECKING:
@@ -85,10 +85,10 @@ def template_of(survey: Survey, progress: Progress = silent, area: Any = None) -
         survey = survey.take(inside) if 2 * len(inside) > len(survey) else survey
     pilot, sampling = pilot_of(survey, progress), Sampling(survey)
     margin = _margin(sampling, pilot.of_pools, portion(progress, 1, 1))
-    of_samples = outlook = Outlook(pilot.covariance, pilot.mean, margin)
+    of_samples = outlook = Outlook(pilot.covariance, pilot.mean, margin, detection_cv(survey))
     stations, codes, pools = survey, sampling.lines.codes, sampling.pools
     if len(survey) > _MOST_AS_STATIONS:
-        stations, outlook = pools.survey, Outlook(pilot.of_pools, pilot.mean, margin)
+        stations, outlook = pools.survey, replace(outlook, covariance=pilot.of_pools)
         codes = codes[np.unique(pools.home, return_index=True)[1]]
     counts, on_a_line = np.bincount(codes), None
     if sampling.lines.kind in ("samples", "blocks") or not pools.follows_lines:
@@ -111,9 +111,8 @@ def _margin(sampling: Sampling, covariance: Covariance, progress: Progress) -> f
     pooled = sampling.pools.survey.sites
     if pooled.is_line:
         return 1.0
-    reported = totals_of(
-        sampling, 1.0, TotalOptions(), progress=progress
-    ).overall.mean.standard_error
+    whole = totals_of(sampling, 1.0, TotalOptions(), progress=progress).overall
+    reported = (whole.sampled or whole.mean).standard_error
     nodes = sampling.stratum_of(sampling.areas.whole, nodes=_NODES).nodes
     modelled = math.sqrt(block_variance(covariance, pooled, nodes, progress=progress))
     return math.sqrt(max(reported / modelled, 1.0)) if modelled else 1.0

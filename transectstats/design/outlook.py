@@ -18,12 +18,13 @@ _HERMITE_TERMS = 16
 class Outlook:
     """The ``covariance`` of the values on their own scale, and their ``mean`` if it is known.
 
-    ``margin`` multiplies the errors that the covariance gives.
+    ``margin`` multiplies the errors that the covariance gives. ``detection_cv`` adds to any CV.
     """
 
     covariance: Covariance
     mean: float | None = None
     margin: float = 1.0
+    detection_cv: float = 0.0
 
     @classmethod
     def of(cls, model: Model, mean: float | None = None) -> Outlook:
@@ -31,6 +32,11 @@ class Outlook:
 
         With no mean, a transformed model stays on its own scale.
         """
+        samples = model.estimate.samples if model.estimate else None
+        return replace(cls._of(model, mean), detection_cv=samples.detection_cv if samples else 0.0)
+
+    @classmethod
+    def _of(cls, model: Model, mean: float | None) -> Outlook:
         covariance = (model.spatial_only() if model.has_runaway_drift else model).covariance
         transform = model.transform
         is_fitted = model.estimate is not None and model.trend.is_constant
@@ -61,7 +67,8 @@ class Outlook:
 
     def cv_of(self, error: float) -> float:
         """NaN where the mean is unknown, or not above zero."""
-        return error / self.mean if self.mean and self.mean > 0 else math.nan
+        is_known = self.mean is not None and self.mean > 0
+        return math.hypot(error / (self.mean or 1), self.detection_cv) if is_known else math.nan
 
 
 def _transformed_back(covariance: Covariance, powers: np.ndarray) -> Covariance:

@@ -95,6 +95,19 @@ class Figure:
     def holds(self, value: float) -> bool:
         return self.lower <= value <= self.upper
 
+    def widened(self, cv: float, freedom: float) -> Figure:
+        """Times an unsure factor of one. Limits combine on the log scale, and keep their sign."""
+        reach = float(stdtrit(freedom, (1 + LEVEL) / 2)) * math.sqrt(math.log1p(cv**2))
+
+        def moved(limit: float, way: int) -> float:
+            if limit * self.value <= 0:
+                return self.value + way * math.hypot(limit - self.value, reach * self.value)
+            outwards = way * math.copysign(1, self.value)
+            return self.value * math.exp(outwards * math.hypot(math.log(limit / self.value), reach))
+
+        lower, upper = (x and moved(x, way) for x, way in ((self.lower, -1), (self.upper, 1)))
+        return Figure(self.value, math.hypot(self.standard_error, cv * self.value), lower, upper)
+
     def times(self, factor: float) -> Figure:
         return Figure(
             *(factor * x for x in (self.value, self.standard_error, self.lower, self.upper))

@@ -25,6 +25,7 @@ class AreaTotal:
     is_uneven : whether coverage is too uneven for ``design``.
     ess : how many independent samples would estimate this mean as well.
     faults : how the estimate fails its check against the samples, if it does.
+    sampled : ``mean`` without the error of detection, where it has one.
     """
 
     area: float
@@ -42,6 +43,7 @@ class AreaTotal:
     ess: float | None
     faults: tuple[str, ...]
     name: str = ""
+    sampled: Figure | None = None
 
     @property
     def total(self) -> Figure:

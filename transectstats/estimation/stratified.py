@@ -174,7 +174,10 @@ class Stratified:
     def design_weighted_mean(self) -> Figure | None:
         """Of the whole, with no model."""
         textbook = self._textbook_of_whole()
-        return textbook.weighted if textbook else None
+        if textbook is None or (correction := self._sampling.survey.correction) is None:
+            return textbook.weighted if textbook else None
+        rows, amounts = self._sampling.whole.inside, self._sampling.values * self._sampling.effort
+        return textbook.weighted.widened(*correction.error(rows, amounts[rows]))
 
     def checked(self, figures: Sequence[Figure], estimator: str) -> list[AreaTotal]:
         """From the means of the strata and of the whole."""
@@ -218,7 +221,7 @@ class Stratified:
         if stratum is sampling.whole and not len(values):
             faults += [notice("missed")] * (sampling.is_among_samples(stratum.nodes).mean() < 0.5)
         nearest = None if is_uneven else checks.Reference.by_nearest_area(sampling, stratum.nodes)
-        return AreaTotal(
+        total = AreaTotal(
             area=stratum.area,
             plots=stratum.area / self._sample_area,
             samples=len(values),
@@ -235,6 +238,18 @@ class Stratified:
             faults=tuple(faults),
             name=stratum.name,
         )
+        return _with_detection(total, sampling, stratum)
+
+
+def _with_detection(total: AreaTotal, sampling: Sampling, stratum: Stratum) -> AreaTotal:
+    """It comes after the check, since the samples share that error and cannot show it."""
+    if (correction := sampling.survey.correction) is None:
+        return total
+    rows = stratum.inside if len(stratum.inside) else np.arange(len(sampling.survey))
+    error = correction.error(rows, (sampling.values * sampling.effort)[rows])
+    design, by_area = (each and each.widened(*error) for each in (total.design, total.by_area))
+    mean = total.mean.widened(*error)
+    return replace(total, mean=mean, design=design, by_area=by_area, sampled=total.mean)
 
 
 def area_ess(sampling: Sampling, stratum: Stratum, mean: Figure) -> float | None:

@@ -11,7 +11,7 @@ from ..errors import Cancelled, TransectaError
 from ..fitting.search import FEWEST_SAMPLES
 from ..kriging.areas import CovariatesAt, area_means, area_warnings, require_areas
 from ..model import Model
-from ..notices import code_of, notice, without
+from ..notices import code_of, detection_notes, notice, without
 from ..progress import Progress, portion, silent, steps
 from ..sampling.design import Sampling
 from ..sampling.strata import Strata
@@ -140,6 +140,7 @@ def totals_of(
     progress(0.05)
     strata = Stratified(sampling, options.bounds, options.design_variance, sample_area, usual)
     notes = [sampling.unit_note, *filter(None, [strata.outside_note])]
+    notes += detection_notes(sampling.survey)
     of_model: tuple[str, ...] = ()
     weights = pooled_ess = None
     if options.estimator == "kriging":

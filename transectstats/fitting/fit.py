@@ -16,7 +16,7 @@ from ..notices import code_of
 from ..numerics.dense import NotPositiveDefinite
 from ..numerics.solver import fit_trend, leave_factor, make_solver
 from ..progress import Progress, portion, silent, steps
-from ..survey import Survey
+from ..survey import Survey, detection_cv
 from . import diagnosis
 from .likelihood import Evaluation
 from .options import FitOptions
@@ -90,6 +90,7 @@ def fit(survey: Survey, options: FitOptions | None = None, progress: Progress = 
             float(survey.measured().mean()),
             float(survey.measured().var()),
             problem.variance,
+            detection_cv(survey),
         ),
         warnings=(
             *best.warnings,

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..correction import Correction, Detection
 from ..errors import TransectaError
 from ..grouping import Classes, renumbered, unit_means
 from ..io.numbers import parse_numbers
@@ -34,6 +35,8 @@ class Declared:
     is_ordered: bool
     transect: tuple[int, ...] | None
     site: tuple[int, ...] | None
+    detection: tuple[int, ...] | None = None
+    detections: tuple[Detection, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -100,8 +103,9 @@ class HurdleData:
             sound &= len(self.line) == len(self) and lines == set(range(len(lines)))
             sound &= len(set(zip(self.line, self.period))) == len(lines)
         if design := self.declared:
-            columns = filter(None, (design.rank, design.transect, design.site))
+            columns = filter(None, (design.rank, design.transect, design.site, design.detection))
             sound &= all(len(x) == len(self) and 0 <= min(x) <= max(x) < 1e9 for x in columns)
+            sound &= max(design.detection or [-1]) < len(design.detections)
             sound &= len(set(design.rank)) == len(self)
         if not (sound and 0 <= self.line_gap < 1e100):
             raise TransectaError("A sample has an unknown line, or an unknown level of a factor.")
@@ -209,6 +213,7 @@ def make_hurdle_data(
     transect: Any = None,
     time_of_day: Any = None,
     site: Any = None,
+    correction: Correction | None = None,
 ) -> HurdleData:
     """Check raw columns for a hurdle model.
 
@@ -221,8 +226,8 @@ def make_hurdle_data(
     covariates : further numeric columns by name.
     name : what ``values`` measures.
     factors : columns of classes by name, as text or whole numbers.
-    order, transect, time_of_day, site : as for ``make_survey``. With no transects, lines are found
-        from the samples' places and order.
+    order, transect, time_of_day, site, correction : as for ``make_survey``. With no transects,
+        lines are found from the samples' places and order.
 
     Rows with something missing, or with no effort, are dropped and counted in ``warnings``.
     """
@@ -240,6 +245,7 @@ def make_hurdle_data(
         name=name,
         factors=factors,
         site=site,
+        correction=correction,
         period=timeline,
     )
     if survey.sites.xy.shape[1] != 2:
@@ -285,6 +291,8 @@ def make_hurdle_data(
             survey.ordered,
             None if survey.sites.transect is None else tuple(survey.sites.transect.tolist()),
             tuple(survey.site.codes.tolist()) if survey.site else None,
+            tuple(survey.correction.codes.tolist()) if survey.correction else None,
+            survey.correction.functions if survey.correction else (),
         ),
     )
 
@@ -306,6 +314,9 @@ def declared_survey(data: HurdleData) -> Survey:
         effort=None if data.effort is None else data.efforts,
         site=site or None,
         period=Classes(np.array(data.period), data.periods.labels),
+        correction=Correction(np.array(design.detection), design.detections)
+        if design.detection
+        else None,
     )
     return survey.take(np.argsort(design.rank))
 

@@ -87,12 +87,15 @@ def stocks_of(
     # One map for all periods is not meant to match any one of them.
     is_own = model.spec.tells_periods_apart or len(model.data.periods) == 1
     is_checked = comparable and is_own and len(model.data.parts) > 1
+    is_shared = sampling.survey.correction and len(sampling.survey.correction.functions) == 1
     totals, draws, random = [], [], np.random.default_rng(0)
     for period, (label, own) in enumerate(sampling.periods.items()):
         if found := surveyed.get(label):
             estimates = [*found.areas, found.overall]
             count = predicted[0].draws.shape[1]
-            draws.append([random.permutation(_quantiles(x.mean, count)) for x in estimates])
+            # The draws serve for changes, from which a shared error of detection cancels.
+            means = (x.sampled if is_shared and x.sampled else x.mean for x in estimates)
+            draws.append([random.permutation(_quantiles(each, count)) for each in means])
         else:
             estimates = _of_model(own, predicted, period, sample_area, is_checked)
             draws.append([each.draws[period] for each in predicted])

@@ -17,8 +17,12 @@ from typing import Any, TypeVar
 from ..errors import TransectaError
 from .staging import write_text
 
-FORMAT_VERSION = 4
-_MAKERS = {"covariance": "fit or definemodel", "hurdle": "hurdlefit or hurdlecompare"}
+FORMAT_VERSION = 5
+_MAKERS = {
+    "covariance": "fit or definemodel",
+    "hurdle": "hurdlefit or hurdlecompare",
+    "detection": "detection",
+}
 _SCALARS = {"float": (int, float), "int": (int,), "str": (str,), "bool": (bool,)}
 
 Record = TypeVar("Record")
@@ -75,6 +79,8 @@ def _body(content: Any, kind: str) -> dict[str, Any]:
         _from_version_2(content, kind)
     if version <= 3:
         _from_version_3(content)
+    if version <= 4:
+        _from_version_4(content)
     return content
 
 
@@ -121,6 +127,16 @@ def _from_version_3(model: dict[str, Any]) -> None:
         for text in (said if isinstance(said, list) else ())
     ]
     _extend(estimate, warning_codes=codes)
+
+
+def _from_version_4(model: dict[str, Any]) -> None:
+    """Version 4 knew of no correction for detection."""
+    for group, inner, entries in (
+        ("data", "declared", {"detection": None, "detections": []}),
+        ("estimate", "samples", {"detection_cv": 0.0}),
+    ):
+        if isinstance(model.get(group), dict):
+            _extend(model[group].get(inner), **entries)
 
 
 def _fault(entry: str, problem: str) -> TransectaError:

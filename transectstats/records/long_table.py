@@ -43,7 +43,7 @@ def widened(
     others : the remaining columns. If one of them would part such rows, the user is asked. It is
         None where the user has named the ``finer`` ones, which then all count.
     """
-    names = classes_of(species)
+    names = _species_in(species)
     if not (names.codes >= 0).any():
         raise TransectaError("The species field is empty. Choose the one that names the species.")
     used = list(keys)
@@ -72,6 +72,16 @@ def widened(
         "with no row in a sample is a zero there."
     )
     return WideTable(firsts(sample), columns, note, tuple(warnings))
+
+
+def _species_in(column: Sequence[Any]) -> Classes:
+    """Capitals do not matter, or a slip of the pen would make a zero and a new species."""
+    written = classes_of(column)
+    counts, usual = np.bincount(written.codes + 1, minlength=len(written.labels) + 1)[1:], {}
+    for code in np.argsort(counts, kind="stable"):
+        usual[written.labels[code].casefold()] = written.labels[code]
+    spellings = [usual[label.casefold()] for label in written.labels] + [""]
+    return classes_of([spellings[code] for code in written.codes])
 
 
 def _without_empty_samples(sample: np.ndarray, visit: np.ndarray, species: int) -> list[str]:

@@ -56,7 +56,7 @@ def findings_of(result: Analysis) -> list[str]:
     """The worth, the design, the check, the verdict on the map, any change, and the route."""
     design = result.design and f"The design: {result.design}."
     found = (_worth(result), design, _check(result), result.verdict, result.change, result.reason)
-    return [each for each in found if each]
+    return [each for each in (*found[:3], *result.corrections, *found[3:]) if each]
 
 
 def change_and_method(compared: Comparison | str) -> tuple[str, list[str]]:
@@ -124,7 +124,9 @@ def hurdle_methods(model: HurdleModel, is_own: bool) -> tuple[str, ...]:
     )
 
 
-def species_methods(unit: Unit, estimator: str, area: float | None, is_drawn: bool) -> list[str]:
+def species_methods(
+    unit: Unit, estimator: str, area: float | None, is_drawn: bool, corrections: list[str]
+) -> list[str]:
     """For many species. ``area`` is None at fixed sites."""
     ground = "at the fixed sites"
     if area is not None:
@@ -133,7 +135,7 @@ def species_methods(unit: Unit, estimator: str, area: float | None, is_drawn: bo
     return [
         f"The {what} of each species was estimated {ground}, with the QGIS plugin Transecta.",
         SITE_METHOD if area is None else METHODS[estimator],
-        _UNCORRECTED,
+        *(corrections or [_UNCORRECTED]),
     ]
 
 
@@ -142,21 +144,24 @@ def methods_paragraph(result: Analysis) -> str:
     if result.sites:
         what = f"The mean of {result.unit.of(result.name)} was estimated{surveys}"
         opening = f"{what} at {len(result.sites):,} fixed sites, with the QGIS plugin Transecta."
-        return " ".join([opening, *result.methods, _UNCORRECTED])
+        return " ".join([opening, *_methods_of(result)])
     ground = "a study area" if result.is_drawn else "the surveyed ground,"
     area = area_words(result.totals[-1].area)
     return " ".join(
         [
             f"The mean of {result.unit.of(result.name)} was estimated{surveys} over {ground} "
             f"{'of ' * result.is_drawn}{area}, with the QGIS plugin Transecta.",
-            *result.methods,
+            *_methods_of(result),
             "Each estimate was checked against the design-based ratio estimator, with the variance "
             "of Jolly and Hampton (1990) or, for evenly spaced lines, O2 of Fewster et al. (2009). "
             "The map was checked by cross-validation. Effective sample sizes followed Vallejos and "
             "Osorio (2014).",
-            _UNCORRECTED,
         ]
     )
+
+
+def _methods_of(result: Analysis) -> list[str]:
+    return [*dict.fromkeys((*result.methods, *(result.corrections or [_UNCORRECTED])))]
 
 
 def _with_limits(figure: Figure, unit: str = "") -> str:

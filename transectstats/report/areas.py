@@ -97,7 +97,7 @@ def area_report(
         worth = f"For this mean, the survey is worth {sample_count(whole.ess)} independent samples."
     report.paragraph(
         " ".join([METHODS[whole.estimator], *result.notes, worth])
-        + " No error covers what the survey missed or miscounted."
+        + " No error covers what the survey missed or miscounted." * (survey.correction is None)
     )
     if len(named) > 1:
         _add_polygons(report, named, result.has_unit)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Callable
 
 import numpy as np
 
@@ -101,8 +101,9 @@ def segments_report(
     measured: Mapping[str, np.ndarray],
     tally: Tally | None,
     warnings: Iterable[str] = (),
+    more: Callable[[Report], None] | None = None,
 ) -> str:
-    """``measured`` may hold each segment's ``value`` and ``count``."""
+    """``measured`` may hold each segment's ``value`` and ``count``. ``more`` adds a section."""
     track = segments.track
 
     def draw(figure: Figure) -> None:
@@ -137,6 +138,23 @@ def segments_report(
         columns["Mean value"] = [total / weight if weight else None for total, weight in sums]
     report.table(list(columns), list(zip(*columns.values()))[:_MOST_LISTED])
     _say_if_cut(report, len(track.labels))
+    if more:
+        more(report)
+    return report.html()
+
+
+def joined_sentence(transects: int, lengths: np.ndarray, tally: Tally) -> str:
+    """For segments that were rows of a table."""
+    return (
+        f"{counted(len(lengths), 'segment')} on {counted(transects, 'transect')}, "
+        f"{_distance(lengths.sum())} in all, have a count of {number(tally.on_effort, 9)}."
+    )
+
+
+def joined_report(said: str, warnings: Iterable[str], more: Callable[[Report], None] | None) -> str:
+    report = Report("Segments and their sightings", said, warnings)
+    if more:
+        more(report)
     return report.html()
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..choices import LARGEST_MAGNITUDE, MOST_POINTS
+from ..correction import Correction
 from ..errors import TransectaError
 from ..grouping import Classes, group_codes
 from ..io.numbers import parse_numbers
@@ -51,6 +52,7 @@ def make_survey(
     factors: Mapping[str, Any] | None = None,
     site: Any = None,
     period: Any = None,
+    correction: Correction | None = None,
 ) -> Survey:
     """Check raw columns and put them in sampling order.
 
@@ -68,6 +70,7 @@ def make_survey(
     factors : columns of classes by name, as text or whole numbers.
     site : each sample's site, where several transects share one. Sites are then the replicates.
     period : each sample's year or group, where the columns hold several surveys.
+    correction : the error of detection that each sample's value carries.
 
     Labels nest: ``T1`` at two sites, or in two blocks far apart, is two transects.
     Rows with something missing are dropped and counted in ``warnings``; the serial lag keeps
@@ -158,6 +161,7 @@ def make_survey(
         levels=levels,
         site=sites and sites.take(rows),
         period=periods and periods.take(rows),
+        correction=correction and correction.take(rows),
     )
 
 

@@ -3,13 +3,23 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from qgis.core import QgsVectorLayer, QgsWkbTypes
 
-from ..guess import SPECIES, as_numbers, first_rows, is_longitude, likely_coordinates, named
+from ..guess import (
+    SPECIES,
+    as_numbers,
+    first_rows,
+    flat_file_fields,
+    is_longitude,
+    likely_coordinates,
+    named,
+)
 from ..translation import tr
+from .distance_offer import distance_fields, keyed_pair
 
 _ROWS_READ = 2000
 _MARKS = re.compile("BEG(COUNT|TRAN)|(ON|START).?EFFORT", re.IGNORECASE)
@@ -26,16 +36,26 @@ class Preparation:
     is_needed: bool = True
 
 
-def preparation_for(layer: QgsVectorLayer) -> Preparation | None:
+def preparation_for(
+    layer: QgsVectorLayer, others: Sequence[QgsVectorLayer] = ()
+) -> Preparation | None:
+    """The ``others`` may hold its sightings, or its effort."""
     columns, kinds = first_rows(layer, _ROWS_READ), QgsWkbTypes.GeometryType
     names, given = list(columns), {"INPUT": layer}
     is_points, (x, y) = layer.geometryType() == kinds.PointGeometry, likely_coordinates(names)
     species = named(names, SPECIES)
     if "seq" in names and is_points and not species:  # as the tools leave it
         return None
+    if pair := keyed_pair(layer, others):
+        reason = tr("These are segments, and sightings with distances that show what was missed.")
+        return Preparation("segments", pair, reason, tr("Correct the counts…"))
     has_marks = any(isinstance(c, str) and _MARKS.match(c) for x in columns.values() for c in x)
     if layer.geometryType() == kinds.LineGeometry or (has_marks and is_points):
         reason = tr("This is a track. Cut it into segments, each with what was seen on it.")
+        sightings = map(distance_fields, [layer] if is_points else others)
+        if distances := next(filter(None, sightings), None):
+            reason += " " + tr("The sightings have distances, so the counts can be corrected.")
+            given.update(distances)
         return Preparation("segments", given, reason, tr("Make segments…"))
     distance = next((n for n in names if re.search("(transect|tape).*dist|along", n.lower())), "")
     if distance and not is_points:
@@ -52,6 +72,10 @@ def preparation_for(layer: QgsVectorLayer) -> Preparation | None:
         reason = tr("These look like quadrats along tapes. Each needs a place of its own.")
         given.update({key: name for key, name in tapes.items() if name})
         return Preparation("tapesamples", given, reason, tr("Place the quadrats…"))
+    if not (is_points or x) and distance_fields(layer):
+        reason = tr("These are sightings with distances. Check their units in the dialog.")
+        given.update(flat_file_fields(names))
+        return Preparation("detection", given, reason, tr("Fit the detection…"))
     if is_points:
         given["SPECIES_FIELD"] = species
         if not species or len(layer.uniqueValues(names.index(species), 2)) < 2:

@@ -14,6 +14,7 @@ from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QLineEdit, QPushButton, QWi
 from ..guess import PLOT_AREA, count_fields, first_rows, likely_fields, likely_stratum
 from ..translation import tr
 from .design_line import DesignLine
+from .detection_view import DetectionView, remember_detection
 from .layer_box import LayerBox, field_box
 from .preparation import Preparation, preparation_for
 from .shelf import Folder, Shelf
@@ -23,6 +24,12 @@ from .widgets import NumberBox, add_labelled, shrinkable, soon, worded_box
 from .worker import Reader
 
 _PREPARED = "samples.gpkg"
+_BESIDE = {"OUTPUT_LINES": "lines.gpkg", "OUTPUT_DETECTION": "detection.json"}
+_OF_DETECTION = {
+    "OUTPUT": "strata.csv",
+    "OUTPUT_MODEL": "detection.json",
+    "OUTPUT_REPORT": "report.html",
+}
 
 
 class SamplesTab(Tab):
@@ -60,6 +67,7 @@ class SamplesTab(Tab):
         self.period_order.setPlaceholderText(tr("As their names show"))
         self.design = DesignLine(self.worker, read_design, canvas)
         self._reading = soon(self, self._read_design, 300)  # a filter is typed a letter at a time
+        self._looking, self.detection = soon(self, self._look_at_layers), DetectionView()
         self.estimator = worded_box(
             {
                 "auto": tr("Model-assisted (recommended)"),
@@ -111,6 +119,8 @@ class SamplesTab(Tab):
         self.area.activated.connect(self._stop_guessing)
         self.area.model().rowsInserted.connect(self._guess_area)
         self.layer.model().rowsInserted.connect(self._pass_over_lines)
+        self.layer.model().rowsInserted.connect(self._look_at_layers)
+        self.layer.model().rowsRemoved.connect(lambda: self._looking.start())
         self.prepare_button.clicked.connect(self._prepare)
         self._preselect()
 
@@ -162,6 +172,7 @@ class SamplesTab(Tab):
             tr("Its map"), self.covariate_map, tr("A raster of it, or a grid of points.")
         )
         add(tr("Estimator"), self.estimator, tr("The design-based one uses no model at all."))
+        self.page.addWidget(self.detection)
         self.page.addLayout(grid)
         self.page.addStretch()
         self.pinned.addWidget(self.design)
@@ -259,6 +270,7 @@ class SamplesTab(Tab):
             box.setLayer(layer)
             box.setField(likely.get(name, ""))
         self.species.follow(layer)
+        self.detection.follow(layer)
         self.period_order.clear()
         self.filter.setLayer(layer)
         self.filter.setExpression("")
@@ -305,7 +317,9 @@ class SamplesTab(Tab):
             *[self.covariate_map] * (isinstance(grid, QgsVectorLayer) and not grid.isSpatial()),
         ]
         for box in boxes:
-            found = None if box.currentLayer() is None else preparation_for(box.currentLayer())
+            layer = box.currentLayer()
+            others = [each for each in self.layer.layers() if each is not layer]
+            found = None if layer is None else preparation_for(layer, others)
             if found and self._offer is None:
                 self._offer = box, found
         self._refresh()
@@ -366,9 +380,20 @@ class SamplesTab(Tab):
             folder = self._shelf.new_folder(f"{name} samples")
             given = {**offer.parameters, **folder.outputs({"OUTPUT": _PREPARED})}
             if offer.algorithm != "preparesamples":
-                given.update(folder.outputs({"OUTPUT_LINES": "lines.gpkg"}))
+                given.update(folder.outputs(_BESIDE))
             done = partial(self._take_prepared, box, name, folder)
+            if offer.algorithm == "detection":
+                given = {**offer.parameters, **folder.outputs(_OF_DETECTION)}
+                done = partial(self._take_detection, box.currentLayer().id(), folder)
             self._open_dialog(f"transecta:{offer.algorithm}", given, done)
+
+    def _take_detection(
+        self, layer_id: str, folder: Folder, succeeded: bool, results: dict[str, Any]
+    ) -> None:
+        if succeeded and (layer := QgsProject.instance().mapLayer(layer_id)) is not None:
+            remember_detection(layer, results.get("OUTPUT_MODEL"), results["SUMMARY"])
+            self._shelf.add(folder)
+            self.detection.follow(self.layer.currentLayer())
 
     def _take_prepared(
         self, box: LayerBox, name: str, folder: Folder, succeeded: bool, results: dict[str, Any]
@@ -378,6 +403,7 @@ class SamplesTab(Tab):
         layer = next((x for x in every if output in (x.id(), x.source().split("|")[0])), None)
         if layer is not None:
             layer.setName(tr("{name} (points)").format(name=name))
+            remember_detection(layer, results.get("OUTPUT_DETECTION"))
             self._shelf.add(folder)
             unit, shape = self.unit.currentIndex(), self.species.shape.currentIndex()
             box.setLayer(layer)

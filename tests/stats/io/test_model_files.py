@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from transectstats import Covariance, TransectaError, Transform, load_model, save_model
+from transectstats.detection.model import load_detection, save_detection
 from transectstats.hurdle import load_hurdle_model, save_hurdle_model
 from transectstats.io.jsonfile import FORMAT_VERSION
 
@@ -46,6 +47,15 @@ def test_a_file_of_version_1_opens_whole(tmp_path, kind):
     migrated = json.loads((tmp_path / "new.json").read_text(encoding="utf-8"))
     assert holds({**migrated, "format_version": 1}, content(kind, 1))
     assert load(tmp_path / "new.json") == load(SAMPLES / f"{kind}_1.json")
+
+
+def test_a_detection_function_opens_and_is_what_is_written(tmp_path):
+    model = load_detection(SAMPLES / "detection_5.json")
+    save_detection(model, tmp_path / "again.json")
+    assert json.loads((tmp_path / "again.json").read_text(encoding="utf-8")) == content("detection")
+    assert model.form == "half-normal, by group size"
+    with pytest.raises(TransectaError, match="kind"):
+        load_model(SAMPLES / "detection_5.json")
 
 
 def test_the_entries_keep_their_meaning():

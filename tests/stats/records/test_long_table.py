@@ -36,3 +36,8 @@ def test_samples_with_no_finds_are_asked_for():
     site, quadrat, species = (np.array(each)[found] for each in (SITE, QUADRAT, SPECIES))
     wide = widened(species, COUNT[found], {"site": site}, {"quadrat": quadrat}, None)
     assert "1 to 2 samples, and none is empty" in wide.warnings[0]
+
+
+def test_capitals_make_no_new_species():
+    wide = widened(["Ant", *SPECIES[1:]], COUNT, {"site": SITE}, {"quadrat": QUADRAT}, {})
+    assert list(wide.values) == ["ant", "bee", "fly"] and wide.values["ant"][0] == 1

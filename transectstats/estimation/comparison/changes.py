@@ -105,8 +105,20 @@ class Changes:
                 pair = pair_of(self.levels, reference, other, self.timeline is not None)
             if index and not (pair and pair.revisited):
                 pair = self._by_index(index, reference, other)
+            if pair:
+                apart = np.diff(self._of_detection([reference, other]), axis=0)[0]
+                pair = replace(pair, extra=pair.extra + apart @ apart / 2 * pair.means**2)
             self._pairs[reference, other] = pair
         return self._pairs[reference, other]
+
+    def _of_detection(self, places: list[int]) -> np.ndarray:
+        """The (groups, functions) relative errors of detection, less what the groups all share."""
+        correction, own = self.groups.survey.correction, self.levels.own
+        if correction is None:
+            return np.zeros((len(places), 0))
+        levels, values = (own[place] for place in places), self.levels.values
+        parts = np.array([correction.parts(x.rows, x.weights * values[x.rows]) for x in levels])
+        return parts - parts.min(axis=0)
 
     def _by_index(self, index: Index, *two: int) -> Pair | None:
         if self.is_one_site or not np.isin(two, index.surveys).all():
@@ -152,7 +164,8 @@ class Changes:
             errors, times = index.errors, self.timeline.steps[index.surveys]
             of_ratios = jackknifed(index.levels, errors) if self.is_relative else None
             whole = Series(times, index.levels, errors, of_ratios, index.freedom)
-            return whole.take(index.surveys.searchsorted(places))
+            found = whole.take(index.surveys.searchsorted(places))
+            return found.with_shares(self._of_detection(places))
         return self._separate_series(self.timeline.steps[places], places)
 
     def _separate_series(self, times: np.ndarray, places: list[int]) -> Series | None:

@@ -172,6 +172,7 @@ def _compared(
         for k, pair in pairs[0].items()
         if k in pairs[-1]
     }
+    contrasts = {k: _with_detection(each, changes) for k, each in contrasts.items()}
     last = max(contrasts or set(usable) - {first})
     series = [found for each in every if (found := each.series(usable))]
     trend = dated = level = None
@@ -211,6 +212,15 @@ def _compared(
         level=level,
         changes=changes,
     )
+
+
+def _with_detection(contrast: Contrast, changes: Changes) -> Contrast:
+    """A shared correction cannot turn a rise into a fall, but it leaves the amount unsure."""
+    correction = changes.groups.survey.correction
+    if correction is None or len(correction.used) != 1:
+        return contrast
+    (shared,) = correction.used
+    return replace(contrast, difference=contrast.difference.widened(shared.cv, shared.freedom))
 
 
 def _reference(changes: Changes, usable: list[int], label: str, warnings: list[str]) -> int:

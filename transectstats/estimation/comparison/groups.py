@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...correction import Correction
 from ...errors import TransectaError
 from ...grouping import Classes
 from ...records.factors import classes_of, factor_classes
@@ -58,6 +59,7 @@ def make_groups(
     impact: Any = None,
     name: str = "value",
     by: Any = None,
+    correction: Correction | None = None,
 ) -> Groups:
     """Check raw columns, as ``make_survey`` does. ``xy`` is None for a table with no positions.
 
@@ -79,6 +81,7 @@ def make_groups(
     if transect is not None:  # the order serves only to find lines
         order = time_of_day = None
     given = {"time_of_day": time_of_day, "effort": effort, "site": site, "period": periods}
+    given["correction"] = correction
     groups = groups_of(make_survey(places, values, order, transect, name=name, **given), arm)
     return replace(
         groups,

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...notices import notice
+from ...notices import detection_notes, notice
 from .changes import Changes
 from .pairs import Pair
 
@@ -53,7 +53,9 @@ def weighting_notes(changes: Changes) -> list[str]:
         "one_area": bool(area and len(area) > 1 and not all(is_stratified)),
         "uneven_groups": any(each.by_area for each in own),
     }
-    return [notice(code) for code, holds in applies.items() if holds]
+    corrections = detection_notes(changes.groups.survey)
+    applies.update(shared_detection=len(corrections) == 1, separate_detection=len(corrections) > 1)
+    return [*corrections, *(notice(code) for code, holds in applies.items() if holds)]
 
 
 def keeps_to_own_ground(changes: Changes, first: int, last: int) -> bool:

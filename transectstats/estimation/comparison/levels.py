@@ -141,6 +141,8 @@ class Levels:
         spread, floor = joined(spreads), self.floor(sampling.values[weights > 0], count)
         bounds = Bounds(0.0) if self.values.min() >= 0 else Bounds()
         figure = Figure.within(bounds, mean, spread.variance + floor, spread.freedom)
+        if correction := self.sampling.survey.correction:
+            figure = figure.widened(*correction.error(rows, weights * sampling.values))
         return Level(
             *samples, count, mean, spread.contrasts, spread.freedom, figure, floor, by_area
         )

@@ -46,7 +46,7 @@ class Precision:
     year_cv : the swing of the true mean from year to year, trend aside.
     units : how many lines, sites or hauls give the CV; None is so many that it does not matter.
     swing_source : where ``year_cv`` comes from: none, pilot or typed.
-    last_cv : that of the pilot's last survey alone.
+    last_cv : that of the pilot's last survey alone, with any error of detection.
     are_sites, within : whether the units are sites; and what lies within them, if that is known.
     """
 
@@ -104,7 +104,9 @@ def precision_of(
     scales = [each.units / count if are_sites else 1.0 for each in levels]
     cv = min(math.sqrt(np.mean(np.multiply(squares, scales))), 3.0)
     found = Precision.typed(cv, correlation, count)
-    found = replace(found, last_cv=math.sqrt(squares[-1]), are_sites=are_sites)
+    found = replace(
+        found, last_cv=levels[-1].figure.cv if levels[-1].figure else None, are_sites=are_sites
+    )
     usable = changes.usable
     following = (changes.between(*two) for two in zip(usable, usable[1:]))
     pairs = [each for each in following if each and each.revisited and each.means.min() > 0]

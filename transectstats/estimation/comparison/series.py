@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Callable
 
 import numpy as np
@@ -63,6 +63,12 @@ class Series:
 
         of_ratios = None if self.ratio_errors is None else self.ratio_errors[index]
         return Series(self.times[index], self.levels[index], self.errors[index], of_ratios, freedom)
+
+    def with_shares(self, shares: np.ndarray) -> Series:
+        """With more errors, which are these (times, k) shares of the levels."""
+        more = shares[:, shares.any(axis=0)] * self.levels[:, None]
+        of_ratios = None if self.ratio_errors is None else np.hstack([self.ratio_errors, more])
+        return replace(self, errors=np.hstack([self.errors, more]), ratio_errors=of_ratios)
 
 
 @dataclass(frozen=True, eq=False)
