@@ -87,12 +87,21 @@ def _chance_of_lying_apart(first: int, second: int) -> float:
 
 def _is_uneven(levels: Levels, plain: Sequence[Level], shared: Sequence[Level], pair: Pair) -> bool:
     """Whether the shared ground moves the answer by enough to be worth its own noise."""
+    moved = (np.abs(even.weights - own.weights).sum() / 2 for own, even in zip(plain, shared))
+    if all(share < _at_edges(own) for share, own in zip(moved, plain)):
+        return False
     shifts = []
     for own, even in zip(plain, shared):
         residuals = (even.weights - own.weights) * (levels.values[own.rows] - own.mean)
         shifts.append(np.bincount(levels.units.unit[own.rows], residuals))
     shift = abs(shifts[1].sum() - shifts[0].sum())
     return bool(shift > max(pair.error_of(-1, 1)[0] / 2, np.linalg.norm(np.concatenate(shifts))))
+
+
+def _at_edges(level: Level) -> float:
+    """The weight by which even surveys from two random starts differ: two lines, and their ends."""
+    stations = len(level.rows) / level.units
+    return min(2 / level.units + (stations > 2) / stations, 1 / 3)
 
 
 def _unpaired(levels: Levels, two: Sequence[Level]) -> Pair:
