@@ -63,6 +63,13 @@ def read_effort_rows(job: Job) -> EffortRows:
     labels = [table.column(name) for name in job.fields("TRANSECT_FIELD")]
     joined = [" ".join(map(str, cells)) for cells in zip(*labels)]
     transect = classes_of(joined) if labels else key
+    if not labels:
+        job.warn(
+            [
+                "Each row is taken as a transect of its own. If the rows are parts of longer "
+                f"lines, choose {job.label('TRANSECT_FIELD')}, or errors will be too small."
+            ]
+        )
     _require_unit(job, in_metres(job, Frame.around(job, xy, crs), xy, crs), lengths, transect)
     return EffortRows(table, xy, crs, lengths, transect, [key.labels[k] for k in key.codes])
 

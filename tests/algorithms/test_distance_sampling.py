@@ -101,7 +101,7 @@ def test_a_multiplier_and_one_side_raise_the_density(segments):
 )
 def test_the_error_of_detection_is_added(segments, name, given, output):
     def cv(layer):
-        pilot = {"PILOT" if name == "layout" else "INPUT": layer, "FIELD": "count", "AREA": area()}
+        pilot = {"INPUT": layer, "FIELD": "count", "AREA": area()}
         return run(name, **pilot, **given, TRANSECT_FIELD="transect", ORDER_FIELD="seq")[output]
 
     without = cv(rebuilt(segments, [lambda _: {}], keep=()))

@@ -144,7 +144,13 @@ def parameters(name, scene):
         "latticeess": {"INPUT": scene.cells(), "FIELD": scene.name},
         "layout": {**assumed, "TRANSECTS": 2, "STATIONS": 5, "SPACING": 10, "PATTERN": "zigzag"},
         "preparesamples": values,
-        "segments": {**values, **order, "SIGHTINGS": scene.points(), "LENGTH": 20, "WIDTH": 2},
+        "segments": {
+            **values,
+            **order,
+            "SIGHTINGS": scene.points(),
+            "LENGTH": 20,
+            "DISTANCE_FIELD": "w",
+        },
         "tapesamples": {
             **points,
             "TRANSECT_FIELD": "line",

@@ -143,3 +143,13 @@ def test_a_site_chosen_in_format_1_moves_from_the_change_tab(dock, kelp, project
         "per_m2",
         "auto",
     )
+
+
+def test_a_track_is_offered_the_distances_of_its_sightings(dock, project):
+    from transecta.ui.explorer.preparation import preparation_for
+
+    track = memory_layer("LineString", ["LineString(0 0,0 900)"])
+    seen = point_layer([[5, 100], [9, 300]], Distance=[5.0, 9.0], size=[1, 2])
+    given = preparation_for(track, [seen]).parameters
+    assert (given["SIGHTINGS"], given["DISTANCE_FIELD"]) == (seen, "Distance")
+    assert "DISTANCE_FIELD" not in preparation_for(track, [point_layer([[5, 100]])]).parameters

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -91,6 +92,7 @@ def make_flat_file(
     )
     if min(lines.codes.min(), strata.codes.min()) < 0:
         raise TransectaError("Some rows have no transect or no stratum. Fill them in on every row.")
+    _require_one_spelling(strata.labels)
     codes = group_codes(strata.codes, lines.codes)
     names = [lines.labels[code] for code in lines.codes[firsts(codes)]]
     efforts = _one_each(np.ones(len(codes)) if effort is None else effort, codes, names, "effort")
@@ -102,6 +104,18 @@ def make_flat_file(
         raise TransectaError(f"The stratum {lacking!r} has no area. Give one to all, or to none.")
     areas = areas if areas is not None and (areas > 0).all() else None
     return FlatFile(codes, strata.take(firsts(codes)), efforts, areas)
+
+
+def _require_one_spelling(strata: Sequence[str]) -> None:
+    """A stratum under two names would have its area counted twice."""
+    known: dict[str, str] = {}
+    for name in strata:
+        letters = unicodedata.normalize("NFKC", name).casefold().rstrip(".").replace(" ", "")
+        if known.setdefault(letters, name) != name:
+            raise TransectaError(
+                f"The strata {known[letters]!r} and {name!r} look like one. Spell it one way, or "
+                "give them clearly different names."
+            )
 
 
 def _one_each(column: Any, codes: np.ndarray, names: Sequence[str], what: str) -> np.ndarray:

@@ -126,6 +126,8 @@ def test_a_strip_has_the_ratio_estimators_variance():
         abundances_of(model, sightings, make_flat_file(line, lengths[line] / 1000))
     with pytest.raises(TransectaError, match="more than one effort"):
         make_flat_file([1, 1], [5, 6])
+    with pytest.raises(TransectaError, match="look like one"):
+        make_flat_file([1, 2], [5, 6], ["North", "north."])
 
 
 def test_the_default_is_right_where_large_groups_are_seen_farther():
