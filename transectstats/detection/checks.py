@@ -100,7 +100,7 @@ def _near_zero(
 ) -> list[str]:
     """Under any curve with a shoulder, the nearest band is about as dense as the next."""
     if edges is None:
-        reach = (np.quantile(distances, 0.95) - left) / (5 if is_at_points else 10)
+        reach = (np.median(distances) - left) * (0.4 if is_at_points else 0.3)
         edges = left + reach * np.array([0, 1, 1.6 if is_at_points else 2.5])
     if len(edges) < 3 or edges[0] == edges[1]:
         return []

@@ -135,3 +135,8 @@ def test_the_default_is_right_where_large_groups_are_seen_farther():
     totals = [(simulated.estimated(each)[1].whole.total, each["truth"]) for each in surveys]
     assert np.mean([total.value / truth for total, truth in totals]) == pytest.approx(1, abs=0.05)
     assert sum(total.holds(truth) for total, truth in totals) >= 27
+
+
+def test_a_long_tail_at_points_is_no_spike():
+    survey = simulated.point_survey(np.random.default_rng(0), "hazard-rate")
+    assert not fitted(survey["distance"], sampler="point").warnings
