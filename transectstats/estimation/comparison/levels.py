@@ -37,6 +37,7 @@ class Level:
     figure: Figure | None
     floor: float
     by_area: bool
+    is_systematic: bool = False
 
     @property
     def variance(self) -> float:
@@ -125,11 +126,13 @@ class Levels:
         rows, sampling = self._members[group], self._samplings[group]
         unit, whole = self.units.unit[rows], sum(own.sum() for _, own in parts)
         weights, stratum, spreads = np.zeros(len(rows)), np.full(len(rows), -1), []
+        kinds = set()
         for place, (inside, own) in enumerate(parts):
             means = UnitMeans(sampling, inside, unit[inside], own)
             may_be_even = len(means) >= _FEWEST_SYSTEMATIC and not self.units.are_sites
             may_be_even &= bool(self.units.gaps[group])
             kind = "systematic" if may_be_even and means.arrangement.is_systematic else "random"
+            kinds.add(kind)
             spread = replace(means.spread(kind), freedom=means.effective_freedom)
             spreads.append(spread.times(own.sum() / whole))
             weights[inside] += own / whole
@@ -143,9 +146,8 @@ class Levels:
         figure = Figure.within(bounds, mean, spread.variance + floor, spread.freedom)
         if correction := self.sampling.survey.correction:
             figure = figure.widened(*correction.error(rows, weights * sampling.values))
-        return Level(
-            *samples, count, mean, spread.contrasts, spread.freedom, figure, floor, by_area
-        )
+        errors = spread.contrasts, spread.freedom, figure, floor
+        return Level(*samples, count, mean, *errors, by_area, "systematic" in kinds)
 
     def floor(self, values: np.ndarray, units: int) -> float:
         """The variance that stands in where a group's units found nothing."""

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import betainc
 
 from ...grouping import shares_within, unit_means
 from ...sampling.overlap import stretches
@@ -14,9 +15,10 @@ from ..design_based import UnitMeans, joined
 from ..figures import joint_freedom
 from .levels import Level, Levels
 
-_FEWEST_PAIRS = 2
+_FEWEST_PAIRS, _MANY_UNITS = 2, 12
 _LARGEST_SHIFT = 0.5  # of the unpaired variance; lines moved further than this are new lines
 _BY_CHANCE = 0.01
+_PRETEST = 0.25  # a liberal level, since a bias that is missed does more harm than some noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +71,7 @@ def pair_of(levels: Levels, reference: int, other: int, is_timed: bool) -> Pair 
     pair = _revisited(levels, two, bool(strata), levels.units.gaps[[reference, other]].max())
     if pair is None:
         pair = _unpaired(levels, two)
-        if is_timed and levels.units.gaps[[reference, other]].all():
+        if is_timed and levels.units.gaps[[reference, other]].all() and not _is_chance(levels, two):
             shared = levels.on_shared_ground(reference, other, strata)
             if not shared and _chance_of_lying_apart(*(x.units for x in two)) < _BY_CHANCE:
                 return None
@@ -83,6 +85,26 @@ def pair_of(levels: Levels, reference: int, other: int, is_timed: bool) -> Pair 
 def _chance_of_lying_apart(first: int, second: int) -> float:
     """About that of a straight line between two random sets of places."""
     return 2 * (first + second) / math.comb(first + second, first)
+
+
+def _is_chance(levels: Levels, two: Sequence[Level]) -> bool:
+    """Whether scattered units may be two random draws from one area, by Hotelling's test.
+
+    Their error then covers where they fell, and weights by area would only add noise.
+    """
+    # Even lines are no random draw, but a few random ones often look even.
+    if sum(x.is_systematic * (1 + (x.units >= _MANY_UNITS)) for x in two) >= 2:
+        return False
+    unit, xy = levels.units.unit, levels.sampling.survey.sites.xy
+    centres = [unit_means(np.unique(unit[x.rows], return_inverse=True)[1], xy[x.rows]) for x in two]
+    places, which = np.vstack(centres), np.repeat([0.0, 1.0], [len(each) for each in centres])
+    places = (places - places.mean(axis=0)) / (np.ptp(places, axis=0).max() or 1.0)
+    if len(which) >= 2 * _MANY_UNITS:  # enough to show a difference of spread too
+        places = np.column_stack([places, places**2, places.prod(axis=1)])
+    places, which = places - places.mean(axis=0), which - which.mean()
+    slopes, _, rank, _ = np.linalg.lstsq(places, which, rcond=1e-6)
+    unexplained = np.clip(1 - which @ places @ slopes / (which @ which), 0, 1)
+    return bool(betainc((len(which) - rank - 1) / 2, max(rank, 1) / 2, unexplained) > _PRETEST)
 
 
 def _is_uneven(levels: Levels, plain: Sequence[Level], shared: Sequence[Level], pair: Pair) -> bool:
