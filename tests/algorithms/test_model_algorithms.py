@@ -34,7 +34,7 @@ def kelp_model(run, tmp_path_factory):
 
 def test_definemodel_writes_what_was_typed(kelp_model):
     assert load_model(kelp_model).covariance == KELP
-    assert json.loads(kelp_model.read_text())["format_version"] == 4
+    assert json.loads(kelp_model.read_text())["format_version"] == 5
 
 
 @pytest.mark.parametrize(

@@ -26,6 +26,7 @@ def seen(tmp_path_factory, data, pytestconfig):
         ("ducks", "Count", 12_400),
         pytest.param("capelin", "CAP", 3.68e6, marks=pytest.mark.long),
         pytest.param("cod", "density", 737e3, marks=pytest.mark.long),
+        ("seagrass", "density__m2_", 183e6),
         ("dolphins", "count", 28_462),  # by R's dsm
         ("kelp_sites", "Panulirus_interruptus", 0.0193),
     ],
@@ -36,7 +37,7 @@ def test_each_total_holds_that_of_its_samples(seen, name, field, by_the_samples)
         limits = re.search(r"interval ([\d,.]+) to ([\d,.]+)", sentence).groups()
         lower, upper = (float(each.replace(",", "")) for each in limits)
         assert lower < by_the_samples < upper
-    assert ("hurdle" in seen[name]["findings"]) == (name != "kelp_sites")
+    assert ("hurdle" in seen[name]["findings"]) == (name not in ("seagrass", "kelp_sites"))
     assert seen[name]["warnings"] == [""]
 
 
@@ -44,6 +45,7 @@ def test_each_total_holds_that_of_its_samples(seen, name, field, by_the_samples)
     "name",
     [
         "ducks",
+        "seagrass",
         "tentsmuir",
         *(pytest.param(name, marks=pytest.mark.long) for name in LONG),
     ],
@@ -64,9 +66,8 @@ def test_fixed_sites_go_to_one_report_of_all_their_species(seen):
     assert not [name for name in notes["layers"] if name.startswith(("Map", "Totals"))]
 
 
-@pytest.mark.parametrize("name", ["kelp_sites", "seagrass"])
-def test_the_plan_returns_to_fixed_sites_with_the_estimates_cv(seen, name):
-    notes = seen[name]
+def test_the_plan_returns_to_fixed_sites_with_the_estimates_cv(seen):
+    notes = seen["kelp_sites"]
     assert f"a CV of {re.search('CV ([0-9.]+%)', notes['total'])[1]}" in notes["plan"]
     assert Path(notes["pack"], "waypoints.gpx").read_text().count("<wpt ") >= 24
 

@@ -149,7 +149,7 @@ def seagrass(seen):
     prepare(tab, notes)
     estimate(tab, notes)
     compare(notes)
-    revisit(notes)
+    pack(notes)
 
 
 def kelp_sites(seen):

@@ -146,8 +146,10 @@ class Levels:
         figure = Figure.within(bounds, mean, spread.variance + floor, spread.freedom)
         if correction := self.sampling.survey.correction:
             figure = figure.widened(*correction.error(rows, weights * sampling.values))
-        errors = spread.contrasts, spread.freedom, figure, floor
-        return Level(*samples, count, mean, *errors, by_area, "systematic" in kinds)
+        level = Level(
+            *samples, count, mean, spread.contrasts, spread.freedom, figure, floor, by_area
+        )
+        return replace(level, is_systematic="systematic" in kinds)
 
     def floor(self, values: np.ndarray, units: int) -> float:
         """The variance that stands in where a group's units found nothing."""
