@@ -40,6 +40,11 @@ def renumbered(labels: np.ndarray) -> np.ndarray:
     return np.argsort(np.argsort(first))[codes]
 
 
+def rows_by_code(codes: np.ndarray) -> list[np.ndarray]:
+    """The indices of each group's samples, by one sort. The codes run from 0."""
+    return np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1])
+
+
 def firsts(codes: np.ndarray) -> np.ndarray:
     """The index of each group's first sample."""
     return np.unique(codes, return_index=True)[1]

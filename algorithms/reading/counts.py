@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...transectstats.choices import CORRECTION_FIELDS
+from ...transectstats.choices import AREA_UNITS, CORRECTION_FIELDS
 from ...transectstats.detection.model import DetectionModel
 from ...transectstats.records.factors import classes_of
 from ...transectstats.records.sightings import Tally, tally_records
@@ -17,7 +17,6 @@ from ..writing.records import Columns
 from .distances import Seen, corrected_counts
 from .tables import Table
 
-M2_A_KM2 = 1e6
 _OURS = ("transect", "seq", "along", "length", "area", "value", "count", "density")
 _OF_DETECTION = ("seen", "area_km2", *CORRECTION_FIELDS)
 
@@ -38,7 +37,7 @@ class Counts:
         cells = zip(CORRECTION_FIELDS, (found.words, found.cv, float(found.freedom)))
         return {
             "seen": (float, self.uncorrected.tolist()),
-            "area_km2": (float, (areas / M2_A_KM2).tolist()),
+            "area_km2": (float, (areas / AREA_UNITS["km2"]).tolist()),
             **{name: (type(cell), [cell] * len(areas)) for name, cell in cells},
         }
 

@@ -8,10 +8,11 @@ from typing import Any, Callable
 
 import numpy as np
 
+from ...transectstats.choices import AREA_UNITS
 from ...transectstats.report.detection import add_detection
 from ...transectstats.report.page import Report
 from ..job import Job
-from ..reading.counts import M2_A_KM2, Counts
+from ..reading.counts import Counts
 from .records import Columns
 
 
@@ -26,7 +27,7 @@ def segment_columns(
     width = counts.seen.width if counts else job.optional_number("WIDTH")
     areas = np.where(lengths > 0, lengths, np.nan) * (width or np.nan)
     if width and "count" in measured:
-        measured = {**measured, "density": measured["count"] / areas * M2_A_KM2}
+        measured = {**measured, "density": measured["count"] / areas * AREA_UNITS["km2"]}
     places = {"along": along, "length": lengths, "area": areas}
     return {
         "transect": transect,

@@ -13,7 +13,7 @@ import math
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ...grouping import firsts, unit_means
+from ...grouping import firsts, rows_by_code, unit_means
 from ...numerics.algebra import matmul, solve
 from ...progress import Progress
 from ...sampling.panel import Panel
@@ -120,8 +120,8 @@ class Index:
         # How each plot's effect gives way as the surveys' effects move.
         sizes = self.weights * self.effects
         slopes = self._shares * (sizes if self.is_relative else self.weights)[:, None]
-        of_all, order = slopes.sum(axis=0), np.argsort(self.unit, kind="stable")
-        for plots in np.split(order, np.bincount(self.unit).cumsum()[:-1]):
+        of_all = slopes.sum(axis=0)
+        for plots in rows_by_code(self.unit):
             progress(len(falls) / self.unit_count)
             others = information - self._information(plots)
             step = self._step(others, -self._scores[plots].sum(axis=0))

@@ -93,7 +93,8 @@ def _is_chance(levels: Levels, two: Sequence[Level]) -> bool:
     Their error then covers where they fell, and weights by area would only add noise.
     """
     # Even lines are no random draw, but a few random ones often look even.
-    if sum(x.is_systematic * (1 + (x.units >= _MANY_UNITS)) for x in two) >= 2:
+    even = [each for each in two if each.is_systematic]
+    if len(even) == 2 or any(each.units >= _MANY_UNITS for each in even):
         return False
     unit, xy = levels.units.unit, levels.sampling.survey.sites.xy
     centres = [unit_means(np.unique(unit[x.rows], return_inverse=True)[1], xy[x.rows]) for x in two]

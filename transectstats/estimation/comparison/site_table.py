@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...grouping import shares_within
+from ...grouping import rows_by_code, shares_within
 from .changes import Changes
 from .results import Comparison
 from .series import Series
@@ -35,7 +35,7 @@ def site_rows(changes: Changes) -> list[SiteRow]:
     for level in changes.levels.own:
         weights[level.rows] = level.weights
     trends, sites = _trends(changes), []
-    for rows in np.split(np.argsort(unit, kind="stable"), np.bincount(unit).cumsum()[:-1]):
+    for rows in rows_by_code(unit):
         visited, visit = np.unique(group.codes[rows], return_inverse=True)
         means = np.bincount(visit, shares_within(visit, effort[rows]) * survey.measured()[rows])
         values = {group.labels[code]: mean for code, mean in zip(visited, means.tolist())}
